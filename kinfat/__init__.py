@@ -1,0 +1,1 @@
+"""Ply-by-ply kinetic fatigue analysis."""

@@ -1,0 +1,1 @@
+"""The progressive solver, and the coupon and blade analyses built on it."""

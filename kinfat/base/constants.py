@@ -1,0 +1,11 @@
+"""Physical constants and unit factors."""
+
+# The per-mole values of Greaves (2013), section 6.2.6.1. The published card was fitted with them.
+GAS_CONSTANT = 8.3145  # J/(K mol)
+PLANCK_CONSTANT = 3.99e-10  # J s/mol
+
+ZERO_CELSIUS = 273.15  # K
+YEAR = 365.25 * 86400.0  # s
+MPA = 1e6
+GPA = 1e9
+MM = 1e-3

@@ -1,0 +1,87 @@
+"""How kinfat refuses bad input, and how it warns of doubtful input."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Input that kinfat cannot use, with the file, the place, the cause and the remedy."""
+
+    def __init__(
+        self, cause: str, remedy: str, file: Path | str | None = None, place: str | None = None
+    ) -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = file
+        self.place = place
+
+    def __str__(self) -> str:
+        where = [str(part) for part in (self.file, self.place) if part]
+        return ": ".join([*where, f"{self.cause}. {self.remedy}."])
+
+
+class KinfatWarning(UserWarning):
+    """Input that kinfat could use, but only under an assumption that the user should check."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, KinfatWarning, stacklevel=3)
+
+
+@contextmanager
+def located(file: Path | str | None = None, place: str | None = None) -> Iterator[None]:
+    """Add the file and place to an InputError raised by code that does not know them."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None:
+            error.file = file
+            error.place = ", ".join(part for part in (place, error.place) if part) or None
+        raise
+
+
+@contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """Collect kinfat's warnings, each once, while still showing them."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", KinfatWarning)
+        show = warnings.showwarning
+
+        def record(message: Warning | str, category: type[Warning], *where: object) -> None:
+            if issubclass(category, KinfatWarning):
+                if str(message) in messages:
+                    return
+                messages.append(str(message))
+            show(message, category, *where)  # type: ignore[arg-type]
+
+        warnings.showwarning = record  # type: ignore[assignment]
+        yield messages
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A remedy that names the nearest known word, or lists the first few."""
+    by_lower_case = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5)
+    if close:
+        return f"Did you mean '{by_lower_case[close[0]]}'? Correct the name"
+    names = list(by_lower_case.values())
+    return "Use one of: " + ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+
+
+def require_positive(**values: float) -> None:
+    """Refuse, by name, any value that is not a finite number above zero."""
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise InputError(f"{name} is {value:g}", "Give a finite number above zero")
+
+
+def require_finite(**values: float) -> None:
+    for name, value in values.items():
+        if not math.isfinite(value):
+            raise InputError(f"{name} is {value:g}", "Give a finite number")

@@ -1,0 +1,36 @@
+"""Limits on input, set well above real use so that a runaway file is refused at once."""
+
+from pathlib import Path
+
+from kinfat.base.errors import InputError
+
+DOCUMENT_BYTES = 20 * 2**20  # cases, cards, sections, windIO blades
+TABLE_BYTES = 500 * 2**20  # text tables and workbooks, as unpacked
+LOAD_FILE_BYTES = 4 * 2**30  # one binary simulation output, or one dataset of a store
+YAML_DEPTH = 50
+YAML_NODES = 5_000_000  # with every alias expanded
+PLIES = 2000  # in one laminate
+LAYUP_REPEATS = 500
+LAYUP_DEPTH = 10
+ELEMENTS = 3000  # in one section
+STUDY_POINTS = 10_000
+
+
+def check_file(path: Path, limit: int) -> None:
+    """Refuse a file that is missing, empty, not a regular file or over the limit."""
+    if not path.is_file():
+        cause = "this is not a regular file" if path.exists() else "there is no such file"
+        raise InputError(cause, "Check the path", path)
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError("the file is empty", "Write or copy it again", path)
+    check_size(size, limit, path)
+
+
+def check_size(size: int, limit: int, path: Path | str) -> None:
+    if size > limit:
+        raise InputError(
+            f"it holds {size / 2**20:,.0f} MiB, over the limit of {limit / 2**20:,.0f} MiB",
+            "Check that it is the right file, or split it",
+            path,
+        )

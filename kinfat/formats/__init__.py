@@ -1,0 +1,1 @@
+"""Every file that kinfat reads or writes."""

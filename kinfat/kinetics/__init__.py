@@ -1,0 +1,1 @@
+"""From matrix stress to the rate of bond rupture, in compiled kernels."""

@@ -1,0 +1,1 @@
+"""Stacks of plies: layup notation, stiffness and ply stress."""

@@ -1,0 +1,1 @@
+"""Load blocks, waveforms, frames and wind statistics."""

@@ -1,0 +1,1 @@
+"""Ply cards, the split of ply stress between fibre and matrix, and micromechanics."""

@@ -1,0 +1,1 @@
+"""The conventional chain: rainflow counting, S-N curves and Miner's sum."""

@@ -1,0 +1,1 @@
+"""Thin-walled sections, and the blade as sections along a span."""
