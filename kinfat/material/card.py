@@ -1,0 +1,136 @@
+"""The ply card: all that kinfat knows about a unidirectional ply."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from kinfat.base.arrays import Floats
+from kinfat.base.constants import GPA
+from kinfat.base.errors import InputError
+from kinfat.base.schema import Celsius, Model, NonNegative, Number, Positive, read_toml
+from kinfat.base.shipped import shipped_or_path
+from kinfat.material.elastic import Elasticity, plane_stiffness
+
+FORMAT_VERSION = 1
+_MIXTURE_TOLERANCE = 0.1
+
+KneeFraction = Annotated[Number, Field(ge=0.5, le=1)]
+LowStressExponent = Annotated[Number, Field(ge=1, le=30)]
+
+
+def _within(low: float, high: float, unit: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise InputError(
+                f"{value:g} is outside {low:g} to {high:g} {unit}; its unit is probably wrong",
+                f"Give it in {unit}",
+            )
+        return value
+
+    return AfterValidator(check)
+
+
+Energy = Annotated[Number, _within(1, 1000, "kJ/mol")]
+Strength = Annotated[Number, _within(1, 10_000, "MPa")]
+
+
+class Strengths(Model):
+    """Static strengths of the ply, all positive."""
+
+    tension1_mpa: Strength
+    compression1_mpa: Strength
+    tension2_mpa: Strength
+    compression2_mpa: Strength
+    shear12_mpa: Strength
+
+
+class Barrier(Model):
+    """The energy barrier to bond rupture (U), and how much stress lowers it (gamma)."""
+
+    activation_energy_kj_mol: Energy
+    activation_volume_m3_mol: Annotated[Number, _within(1e-6, 0.1, "m³/mol")]
+
+
+class Mode(Barrier):
+    """The kinetic constants of one failure mode. Those left out give the published model."""
+
+    heating_k_s_pa2: Annotated[Number, _within(0, 1e-12, "K s/Pa²")] = 0.0
+    relaxation_stress_mpa: Annotated[Number, _within(0.01, 1e5, "MPa")] | None = None
+    activation_enthalpy_kj_mol: Energy | None = None
+
+
+class Evidence(Model):
+    """How the card did on coupons, and the conditions that those covered."""
+
+    summary: str
+    temperature_c: tuple[Number, Number] | None = None
+    peak_stress_mpa: tuple[Number, Number] | None = None
+    r_values: tuple[Number, ...] = ()
+
+
+class Card(Model):
+    """A unidirectional ply: stiffness, constituents, strengths and kinetic constants."""
+
+    name: str
+    density_kg_m3: Positive
+    fibre_volume_fraction: Annotated[Number, Field(gt=0, lt=0.9)]
+    cracked_ply: Literal["open", "bridged"] = "open"
+    knee_fraction: KneeFraction = 0.9
+    low_stress_exponent: LowStressExponent = 10.0
+    cooling_rate_per_s: Positive = 1.0
+    stress_free_temperature_c: Celsius | None = None
+    log10_life_scatter: NonNegative | None = None
+    ply: Elasticity
+    fibre: Elasticity
+    matrix: Elasticity
+    strength: Strengths
+    longitudinal: Mode
+    compression: Barrier | None = None
+    transverse: Mode
+    evidence: Evidence | None = None
+
+    @model_validator(mode="after")
+    def _check_consistent(self) -> Self:
+        remedy = "Check the units and the fibre fraction, or refit with 'kinfat micromechanics'"
+        for key in ("e1_gpa", "e2_gpa", "g12_gpa"):
+            ply, fibre, matrix = (getattr(s, key) for s in (self.ply, self.fibre, self.matrix))
+            if fibre <= matrix:
+                raise InputError(f"the fibre's {key} is not above the matrix's", remedy)
+            high = self.in_parallel(fibre, matrix)
+            low = high if key == "e1_gpa" else self.in_series(fibre, matrix)
+            if not low * (1 - _MIXTURE_TOLERANCE) <= ply <= high * (1 + _MIXTURE_TOLERANCE):
+                possible = f"{low:.4g}" if low == high else f"{low:.4g} to {high:.4g}"
+                raise InputError(
+                    f"the ply's {key} is {ply:g}, but its fibre and matrix give {possible}", remedy
+                )
+        strain = self.strength.tension1_mpa / (1e3 * self.ply.e1_gpa)
+        if not 0.001 < strain < 0.1:
+            raise InputError(
+                f"tension1_mpa over e1_gpa is a failure strain of {strain:.2%}",
+                "Give the strength in MPa and the modulus in GPa",
+            )
+        return self
+
+    def in_parallel(self, fibre: float, matrix: float) -> float:
+        """The rule of mixtures at equal strain."""
+        return self.fibre_volume_fraction * fibre + (1 - self.fibre_volume_fraction) * matrix
+
+    def in_series(self, fibre: float, matrix: float) -> float:
+        """The rule of mixtures at equal stress."""
+        return 1 / self.in_parallel(1 / fibre, 1 / matrix)
+
+    @property
+    def plane_stiffness(self) -> Floats:
+        ply = self.ply
+        return GPA * plane_stiffness(ply.e1_gpa, ply.e2_gpa, ply.g12_gpa, ply.nu12)
+
+
+def load_card(name_or_path: str | Path) -> Card:
+    """A shipped card by its name, or a card file by its path."""
+    path = shipped_or_path(name_or_path)
+    return Card.parse(read_toml(path, FORMAT_VERSION), path)
+
+
+def as_card(material: Card | str | Path) -> Card:
+    return material if isinstance(material, Card) else load_card(material)

@@ -1,0 +1,110 @@
+"""Elastic constants and their matrices.
+
+Vectors run 11, 22, 33, 23, 13, 12 in three dimensions and 11, 22, 12 in plane stress, with
+engineering shear strain. Axis 1 is the fibre direction.
+"""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import AfterValidator, model_validator
+
+from kinfat.base.arrays import Floats
+from kinfat.base.constants import GPA
+from kinfat.base.errors import InputError
+from kinfat.base.schema import Model, NonNegative, Number, Positive
+
+IN_PLANE = [0, 1, 5]
+STIFFEST_GPA = 1200.0  # diamond
+
+
+def _check_modulus(modulus_gpa: float) -> float:
+    if modulus_gpa > STIFFEST_GPA:
+        raise InputError(
+            f"{modulus_gpa:g} GPa is stiffer than diamond; the value is probably in MPa or Pa",
+            "Give it in GPa",
+        )
+    return modulus_gpa
+
+
+Modulus = Annotated[Positive, AfterValidator(_check_modulus)]
+
+
+def plane_stiffness(e1: float, e2: float, g12: float, nu12: float) -> Floats:
+    """The plane-stress stiffness Q."""
+    scale = 1 / (1 - nu12**2 * e2 / e1)
+    coupling = nu12 * e2 * scale
+    return np.array([[e1 * scale, coupling, 0], [coupling, e2 * scale, 0], [0, 0, g12]])
+
+
+class Elasticity(Model):
+    """A solid that is isotropic across axis 1: a ply, a fibre or a matrix."""
+
+    e1_gpa: Modulus
+    e2_gpa: Modulus
+    g12_gpa: Modulus
+    nu12: Number
+    nu23: Number
+    expansion1_per_k: Number = 0.0
+    expansion2_per_k: Number = 0.0
+
+    @model_validator(mode="after")
+    def _check_positive_definite(self) -> Self:
+        if self.nu23 <= -1 or np.linalg.eigvalsh(self.compliance)[0] <= 0:
+            raise InputError(
+                "these constants give a stiffness that is not positive definite",
+                "Check the Poisson's ratios, and that E1 and E2 are in the same unit",
+            )
+        return self
+
+    @property
+    def compliance(self) -> Floats:
+        """The 6 x 6 compliance, in 1/Pa."""
+        along, across, shear = 1 / self.e1_gpa, 1 / self.e2_gpa, 1 / self.g12_gpa
+        matrix = np.diag([along, across, across, 2 * (1 + self.nu23) * across, shear, shear])
+        matrix[0, 1:3] = matrix[1:3, 0] = -self.nu12 * along
+        matrix[1, 2] = matrix[2, 1] = -self.nu23 * across
+        return matrix / GPA
+
+    @property
+    def stiffness(self) -> Floats:
+        """The 6 x 6 stiffness, in Pa."""
+        return np.linalg.inv(self.compliance).astype(np.float64)
+
+    @property
+    def expansion(self) -> Floats:
+        """Free strain per kelvin."""
+        across = self.expansion2_per_k
+        return np.array([self.expansion1_per_k, across, across, 0, 0, 0])
+
+
+class ElasticMaterial(Model):
+    """A material that carries load but has no kinetic constants, so it is not assessed.
+
+    It is isotropic unless `e2_gpa` and `g12_gpa` say otherwise. The strengths and the S-N slope
+    serve Miner's sum alone.
+    """
+
+    name: str
+    e1_gpa: Modulus
+    e2_gpa: Modulus | None = None
+    g12_gpa: Modulus | None = None
+    nu12: Number = 0.3
+    density_kg_m3: NonNegative
+    tensile_strength_mpa: Positive | None = None
+    compressive_strength_mpa: Positive | None = None
+    sn_slope: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_positive_definite(self) -> Self:
+        if self.nu12 <= -1 or self.nu12**2 * (self.e2_gpa or self.e1_gpa) >= self.e1_gpa:
+            raise InputError(
+                "these constants give a stiffness that is not positive definite",
+                "Check Poisson's ratio, and that both moduli are in the same unit",
+            )
+        return self
+
+    @property
+    def plane_stiffness(self) -> Floats:
+        shear = self.g12_gpa or self.e1_gpa / (2 * (1 + self.nu12))
+        return GPA * plane_stiffness(self.e1_gpa, self.e2_gpa or self.e1_gpa, shear, self.nu12)
