@@ -1,0 +1,124 @@
+"""Layup notation, such as "[(±45/0)4/±45]", "[0/90]2s" and "0:3.52,45:1.525,-45:1.525"."""
+
+import re
+from pathlib import Path
+from typing import NoReturn
+
+from kinfat.base import limits
+from kinfat.base.errors import InputError
+from kinfat.laminate.stack import Laminate, Material, Ply
+from kinfat.material.card import load_card
+
+Layer = tuple[float, float | None]  # angle in degrees, and thickness in mm where it is given
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+_PLY = re.compile(rf"(±|∓|[+-]?)({_NUMBER})(?::({_NUMBER}))?(?:_(\d+))?")
+_REPEAT = re.compile(r"_?(\d*)(s|t?)")
+_CLOSING = {"[": "]", "(": ")"}
+_SPELLINGS = {"+/-": "±", "+-": "±", "-/+": "∓", "-+": "∓", "−": "-", "–": "-", "°": "", "º": ""}
+
+
+def layup(notation: str, material: Material | str | Path) -> Laminate:
+    """A laminate of one material from its layup notation.
+
+    Plies are parted by "/", "," or ";". A ply is an angle in degrees, with an optional thickness
+    in mm after a colon; "±45" is two plies, and "0_3" is three. A bracket may be followed by a
+    repeat count, by "s" to mirror it, or by both. Either every ply has a thickness or none has,
+    and then each is 1 mm thick.
+    """
+    solid = load_card(material) if isinstance(material, str | Path) else material
+    return Laminate(Ply(solid, angle, thickness) for angle, thickness in parse_layup(notation))
+
+
+def parse_layup(notation: str) -> list[tuple[float, float]]:
+    """The angle in degrees and the thickness in mm of every ply, in stacking order."""
+    parser = _Parser(notation)
+    layers = parser.sequence(depth=0)
+    if parser.position < len(parser.text):
+        parser.fail("expected '/' or the end")
+    if len({thickness is None for _, thickness in layers}) > 1:
+        raise InputError(
+            f"in layup '{notation:.80}' only some plies have a thickness",
+            "Give every ply as angle:mm with a decimal point, or none of them",
+        )
+    return [(angle, 1.0 if thickness is None else thickness) for angle, thickness in layers]
+
+
+class _Parser:
+    def __init__(self, notation: str) -> None:
+        text = notation.lower()
+        for written, meant in _SPELLINGS.items():
+            text = text.replace(written, meant)
+        text = re.sub(
+            "[₀-₉]+", lambda run: "_" + "".join(str(ord(c) - 0x2080) for c in run[0]), text
+        )
+        self.notation = notation
+        # A space between two digits stays, so that "0 45" is an error and not 45 degrees.
+        self.text = re.sub(r"(?<![\d.]) | (?![\d.])", "", " ".join(text.split()))
+        self.position = 0
+
+    def sequence(self, depth: int) -> list[Layer]:
+        layers = self._item(depth)
+        while self._next() in ("/", ",", ";"):
+            self.position += 1
+            layers += self._item(depth)
+            self._check_count(len(layers))
+        return layers
+
+    def fail(self, problem: str) -> NoReturn:
+        rest = self.text[self.position :][:12]
+        where = f"at '{rest}'" if rest else "at its end"
+        raise InputError(
+            f"cannot read layup '{self.notation:.80}' {where}: {problem}",
+            "Write it like [(±45/0)4/±45], [0/90]2s or 0:3.5,45:1.5,-45:1.5",
+        )
+
+    def _next(self) -> str:
+        return self.text[self.position : self.position + 1]
+
+    def _item(self, depth: int) -> list[Layer]:
+        return self._group(depth + 1) if self._next() in _CLOSING else self._ply()
+
+    def _group(self, depth: int) -> list[Layer]:
+        if depth > limits.LAYUP_DEPTH:
+            self.fail(f"brackets nest deeper than the limit of {limits.LAYUP_DEPTH}")
+        closing = _CLOSING[self._next()]
+        self.position += 1
+        layers = self.sequence(depth)
+        if self._next() != closing:
+            self.fail(f"expected '{closing}'")
+        self.position += 1
+        repeats, mirror = self._take(_REPEAT, "expected a repeat count").groups()
+        layers = self._repeated(layers, repeats)
+        if mirror == "s":
+            self._check_count(2 * len(layers))
+            return layers + layers[::-1]
+        return layers
+
+    def _ply(self) -> list[Layer]:
+        sign, angle, thickness, repeats = self._take(_PLY, "expected a ply angle").groups()
+        if float(angle) > 180:
+            self.fail(f"{angle} degrees is beyond 180; write a repeated ply like 45_2")
+        if re.match(r"0\d", angle):
+            self.fail(f"'{angle}' could be an angle or a repeat; write a repeated ply like 0_2")
+        signs = {"±": (1, -1), "∓": (-1, 1), "-": (-1,)}.get(sign, (1,))
+        size = None if thickness is None else float(thickness)
+        return self._repeated([(each * float(angle) + 0.0, size) for each in signs], repeats)
+
+    def _take(self, pattern: re.Pattern[str], problem: str) -> re.Match[str]:
+        match = pattern.match(self.text, self.position)
+        if match is None:
+            self.fail(problem)
+        self.position = match.end()
+        return match
+
+    def _repeated(self, layers: list[Layer], repeats: str | None) -> list[Layer]:
+        count = float(repeats or 1)
+        if not 1 <= count <= limits.LAYUP_REPEATS:
+            self.fail(f"a repeat count must be from 1 to the limit of {limits.LAYUP_REPEATS}")
+        self._check_count(len(layers) * int(count))
+        return layers * int(count)
+
+    def _check_count(self, plies: int) -> None:
+        if plies > limits.PLIES:
+            self.fail(f"it has more plies than the limit of {limits.PLIES}")

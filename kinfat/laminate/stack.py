@@ -1,0 +1,94 @@
+"""Classical laminate theory.
+
+A wall has axes along the span, along the wall and through the thickness. A ply's angle turns
+its fibres from the first of these towards the second.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinfat.base import limits
+from kinfat.base.arrays import Floats
+from kinfat.base.constants import MM
+from kinfat.base.errors import InputError, require_finite, require_positive
+from kinfat.material.card import Card
+from kinfat.material.elastic import ElasticMaterial
+
+Material = Card | ElasticMaterial
+
+
+@dataclass(frozen=True)
+class Ply:
+    """One layer of a laminate. `name` labels it in the results.
+
+    `origin` is the smeared layer of a blade file that this ply was split from, if any.
+    """
+
+    material: Material
+    angle_deg: float
+    thickness_mm: float
+    name: str = ""
+    origin: "Ply | None" = None
+
+    def __post_init__(self) -> None:
+        require_finite(angle_deg=self.angle_deg)
+        require_positive(thickness_mm=self.thickness_mm)
+
+    @property
+    def as_given(self) -> "Ply":
+        """The layer as its file described it, which sets its mass and its Miner damage."""
+        return self.origin or self
+
+
+@dataclass(frozen=True, init=False)
+class Laminate:
+    """Plies in stacking order, outermost first."""
+
+    plies: tuple[Ply, ...]
+
+    def __init__(self, plies: Iterable[Ply]) -> None:
+        object.__setattr__(self, "plies", tuple(plies))
+        if not 0 < len(self.plies) <= limits.PLIES:
+            raise InputError(
+                f"the laminate has {len(self.plies)} plies", f"Give 1 to {limits.PLIES} plies"
+            )
+
+    @property
+    def thickness_mm(self) -> float:
+        return sum(ply.thickness_mm for ply in self.plies)
+
+    @property
+    def abd(self) -> Floats:
+        """The 6 x 6 ABD matrix in SI, about the mid-plane, with the first ply at negative z."""
+        faces = MM * np.cumsum([0.0, *(ply.thickness_mm for ply in self.plies)])
+        faces -= faces[-1] / 2
+        stiffness = rotated_stiffness(
+            np.array([ply.material.plane_stiffness for ply in self.plies]),
+            strain_rotation(np.array([ply.angle_deg for ply in self.plies])),
+        )
+        a, b, d = (np.tensordot(np.diff(faces**n) / n, stiffness, axes=1) for n in (1, 2, 3))
+        return np.block([[a, b], [b, d]])
+
+    @property
+    def membrane_moduli(self) -> tuple[float, float]:
+        """The axial and the shear modulus, in Pa, of the laminate held flat."""
+        compliance = np.linalg.inv(self.abd[:3, :3]) * self.thickness_mm * MM
+        return 1 / compliance[0, 0], 1 / compliance[2, 2]
+
+
+def strain_rotation(angle_deg: Floats) -> Floats:
+    """Te, which takes engineering strain from wall axes to ply axes; one 3 x 3 for each angle."""
+    cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
+    rows = [
+        [cos**2, sin**2, cos * sin],
+        [sin**2, cos**2, -cos * sin],
+        [-2 * cos * sin, 2 * cos * sin, cos**2 - sin**2],
+    ]
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
+
+
+def rotated_stiffness(stiffness: Floats, rotation: Floats) -> Floats:
+    """Qbar = Te^T Q Te."""
+    return rotation.mT @ stiffness @ rotation
