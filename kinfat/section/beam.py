@@ -1,0 +1,215 @@
+"""Thin-walled beam theory: section properties, and wall flows from the six section loads.
+
+Loads run Fx, Fy, Fz, Mx, My, Mz, in N and N m, and act at the origin. The axial strain is
+g . curvature with g = (1, y, -x), so that g also weighs axial force into (Fz, Mx, My).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kinfat.base.arrays import Floats
+from kinfat.base.errors import InputError
+from kinfat.laminate.walls import Walls, WallState
+from kinfat.material.degradation import Degradation
+from kinfat.section.geometry import Section, cross
+
+_VANISHING_AREA = 1e-14  # m2; gives a centre to an element that has no room for material
+_MOMENT_GRADIENT = np.array([[0.0, 0.0], [0.0, 1.0], [-1.0, 0.0]])  # d(Fz, Mx, My)/dz per (Fx, Fy)
+
+
+@dataclass(frozen=True)
+class SectionProperties:
+    """In SI. The bending stiffnesses are principal ones, about the tension centre.
+
+    `principal_angle_deg` turns the y axis, about z, onto the axis of flapwise bending.
+    """
+
+    mass_per_length: float
+    axial_stiffness: float
+    flap_stiffness: float
+    edge_stiffness: float
+    torsional_stiffness: float
+    principal_angle_deg: float
+    mass_centre: tuple[float, float]
+    tension_centre: tuple[float, float]
+    shear_centre: tuple[float, float]
+    cells: int
+
+
+@dataclass(frozen=True)
+class BeamState:
+    """The section's response for one set of failed plies."""
+
+    flows: Floats  # (element, 2, 6): (N, q) at the element's centre, per unit load
+    thermal_flows: Floats  # (element, 2, 2): self-balancing (N, q), affine in temperature
+    twist_rate: Floats  # (6,): per unit load
+    stiffness: Floats  # (3, 3): (Fz, Mx, My) per unit of strain and curvature, about the origin
+    centres: Floats  # (element, 2): weighted by stiffness
+    widths: Floats  # (element,): N times this is the element's axial force
+
+    @cached_property
+    def principal(self) -> tuple[float, float, float]:
+        """Flap stiffness, edge stiffness, and the angle in radians from y to the flap axis."""
+        whole = self.stiffness
+        central = whole[1:, 1:] - np.outer(whole[1:, 0], whole[0, 1:]) / whole[0, 0]
+        values, axes = np.linalg.eigh(central)
+        flap = int(abs(axes[1, 1]) > abs(axes[1, 0]))
+        angle = np.arctan(-axes[0, flap] / axes[1, flap])
+        return float(values[flap]), float(values[1 - flap]), float(angle)
+
+
+class Beam:
+    """A section's wall graph, solved anew for each state of its walls."""
+
+    def __init__(self, section: Section, degradation: Degradation) -> None:
+        self.section = section
+        self.walls = Walls(section.laminates, degradation)
+        self._start, self._end = section.connectivity.T
+        start, end = section.nodes[self._start], section.nodes[self._end]
+        self._lengths = np.linalg.norm(end - start, axis=1)
+        self._levers = cross(start, end)  # torque per unit of shear flow
+        x, y = section.nodes.T
+        self._node_shape = np.column_stack([np.ones_like(x), y, -x])
+        self._to_open_flow, self._cells = _flow_bases(section)
+        self._check_not_flat()
+
+        self._integrals = np.zeros((len(self.walls.wall), 6))
+        np.add.at(self._integrals, self.walls.merged, np.concatenate(section.ply_integrals))
+        x, y = ((start + end) / 2)[self.walls.wall].T
+        self._integrals += _VANISHING_AREA * np.column_stack([x**0, x, y, x * x, y * y, x * y])
+        # A closed cell is so much stiffer that the twisting of the walls themselves is left out.
+        self._open_torsion = 0.0 if self._cells.size else self._wall_torsion()
+
+    def solve(self, walls: WallState, shear_flow: bool = True) -> BeamState:
+        """Flows with the coupling of stretch and shear in unbalanced walls included.
+
+        With N = S (e - e_T) - b q and shear strain b (e - e_T) + f q + g_T, the unknowns are the
+        three beam strains, one closing flow for each cell, and the rate of twist. The equations
+        are the balance of Fz, Mx and My, the same twist in every cell, and the balance of Mz.
+        """
+        weighted = self.walls.sum_by_wall(walls.axial_modulus[:, None] * self._integrals)
+        area, sx, sy, xx, yy, xy = weighted.sum(axis=0)
+        stiffness = np.array([[area, sy, -sx], [sy, yy, -xy], [-sx, -xy, xx]])
+        element_stiffness = weighted[:, 0]
+        centres = weighted[:, 1:3] / element_stiffness[:, None]
+        shape = np.column_stack([np.ones(len(centres)), centres[:, 1], -centres[:, 0]])
+        axial = 1 / walls.strain[:, 0, 0]
+        coupling = walls.strain[:, 0, 1] * axial
+        flexibility = walls.strain[:, 2, 1] - coupling**2 / axial
+        widths = element_stiffness / axial
+
+        # Eight cases are solved at once: the six unit loads, then the two thermal terms.
+        open_flow, free, free_shear = np.zeros((3, len(centres), 8))
+        if shear_flow:
+            open_flow[:, :2] = self._open_flow(element_stiffness)
+        free[:, 6:], free_shear[:, 6:] = walls.thermal_strain[:, 0], walls.thermal_strain[:, 2]
+        applied = np.eye(6, 8)
+        applied[5] *= shear_flow
+
+        cells, slip = self._cells, self._cells.T * self._lengths
+        pull, areas = shape.T * (coupling * widths), cells.T @ self._levers
+        system = np.zeros((cells.shape[1] + 4,) * 2)
+        system[:3, :3], system[:3, 3:-1] = stiffness, -pull @ cells
+        system[3:-1, :3] = slip * coupling @ shape
+        system[3:-1, 3:-1], system[3:-1, -1] = slip * flexibility @ cells, -areas
+        system[-1, 3:-1], system[-1, -1] = areas, self._open_torsion
+        known = np.vstack(
+            [
+                applied[2:5] + pull @ open_flow + shape.T * element_stiffness @ free,
+                slip @ (coupling[:, None] * free - flexibility[:, None] * open_flow - free_shear),
+                applied[5] - self._levers @ open_flow,
+            ]
+        )
+        row_scale = np.abs(system).max(axis=1, keepdims=True)
+        unknown = np.linalg.solve(system / row_scale, known / row_scale)
+        shear = open_flow + cells @ unknown[3:-1]
+        normal = axial[:, None] * (shape @ unknown[:3] - free) - coupling[:, None] * shear
+        flows = np.stack([normal, shear], axis=1)
+        return BeamState(
+            flows[:, :, :6], flows[:, :, 6:], unknown[-1, :6], stiffness, centres, widths
+        )
+
+    def intact(self, shear_flow: bool = True) -> BeamState:
+        return self.solve(self.walls.state(self.walls.intact()), shear_flow)
+
+    def properties(self) -> SectionProperties:
+        state = self.intact()
+        flap, edge, angle = state.principal
+        density = np.array([ply.as_given.material.density_kg_m3 for ply in self.section.plies])
+        mass, *first_moments = density @ np.concatenate(self.section.ply_integrals)[:, :3]
+        axial, along_y, against_x = state.stiffness[0]
+        twist = state.twist_rate
+        return SectionProperties(
+            mass_per_length=float(mass),
+            axial_stiffness=float(axial),
+            flap_stiffness=flap,
+            edge_stiffness=edge,
+            torsional_stiffness=float(1 / twist[5]),
+            principal_angle_deg=float(np.degrees(angle)),
+            mass_centre=_point(*(np.array(first_moments) / (mass or np.nan))),
+            tension_centre=_point(-against_x / axial, along_y / axial),
+            shear_centre=_point(-twist[1] / twist[5], twist[0] / twist[5]),
+            cells=self._cells.shape[1],
+        )
+
+    def _open_flow(self, element_stiffness: Floats) -> Floats:
+        """Mean shear flows that balance the change of N along the span under unit Fx and Fy."""
+        start, end = self._node_shape[self._start], self._node_shape[self._end]
+        nodal = np.zeros_like(self._node_shape)
+        np.add.at(nodal, self._start, element_stiffness[:, None] * (start / 3 + end / 6))
+        np.add.at(nodal, self._end, element_stiffness[:, None] * (start / 6 + end / 3))
+        # The stiffness of the mid-surface itself makes the flows add up to the force exactly.
+        gradient = np.linalg.solve(self._node_shape.T @ nodal, _MOMENT_GRADIENT)
+        return self._to_open_flow @ (nodal @ gradient)
+
+    def _wall_torsion(self) -> float:
+        """St Venant's stiffness of open walls, with each wall free to bend and stretch."""
+        compliance = [np.linalg.inv(laminate.abd)[5, 5] for laminate in self.section.laminates]
+        return float((4 * self._lengths / compliance).sum())
+
+    def _check_not_flat(self) -> None:
+        spread = np.linalg.svd(self.section.nodes - self.section.nodes.mean(0), compute_uv=False)
+        if spread[-1] < 1e-6 * spread[0]:
+            raise InputError(
+                "the walls lie on one line, so thin-walled theory cannot carry a force across it",
+                "Add walls, or treat the laminate as a coupon",
+            )
+
+
+def section_properties(section: Section) -> SectionProperties:
+    """Mass, stiffness, centres and principal axes of the undamaged section."""
+    return Beam(section, Degradation()).properties()
+
+
+def _point(x: float, y: float) -> tuple[float, float]:
+    return float(x), float(y)
+
+
+def _flow_bases(section: Section) -> tuple[Floats, Floats]:
+    """From a spanning tree of the walls: flows that deliver given nodal sums, and closed loops.
+
+    The first is (element, node); the second is (element, cell), and may combine cells in any way.
+    """
+    count, ends = len(section.nodes), section.connectivity
+    neighbours: list[list[tuple[int, int, int]]] = [[] for _ in range(count)]
+    for element, (start, end) in enumerate(ends):
+        neighbours[start].append((end, element, 1))
+        neighbours[end].append((start, element, -1))
+    routes = np.zeros((count, len(ends)))  # a unit flow from node 0 to each node
+    reached, in_tree, queue = {0}, np.zeros(len(ends), dtype=bool), [0]
+    for node in queue:
+        for other, element, sign in neighbours[node]:
+            if other not in reached:
+                reached.add(other)
+                queue.append(other)
+                in_tree[element] = True
+                routes[other] = routes[node]
+                routes[other, element] = sign
+    if len(reached) < count:
+        raise InputError("the walls form separate pieces", "Join them at shared nodes")
+    closing = np.flatnonzero(~in_tree)
+    loops = routes[ends[closing, 0]] - routes[ends[closing, 1]]
+    loops[np.arange(len(closing)), closing] = 1
+    return routes.T, loops.T

@@ -1,0 +1,154 @@
+"""From nodes and walls to a section."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kinfat.base import limits
+from kinfat.base.arrays import Floats
+from kinfat.base.errors import InputError, require_positive, suggestion
+from kinfat.laminate.stack import Laminate
+from kinfat.section.geometry import SIDES, Section, cross, polygon_integrals
+from kinfat.section.strips import Strip, Wall, lay_strips
+
+ELEMENT_SIZE = 0.03  # of the section's largest dimension; see docs/validation.md
+_GRADING = 0.75  # 0 spaces elements evenly, 1 by the cosine rule
+
+
+def build_section(
+    nodes_m: ArrayLike, walls: Sequence[Wall], element_size: float = ELEMENT_SIZE
+) -> Section:
+    """A section from (x, y) nodes and the straight walls between them.
+
+    Any number of cells and open branches may be formed. Walls are cut into elements of about
+    `element_size` times the section's largest dimension.
+    """
+    require_positive(element_size=element_size)
+    nodes = np.array(nodes_m, dtype=float)
+    _check_walls(nodes, walls)
+    used = nodes[[[wall.start, wall.end] for wall in walls]].reshape(-1, 2)
+    size = element_size * max(np.linalg.norm(used - point, axis=1).max() for point in used)
+    lengths = [math.dist(nodes[wall.start], nodes[wall.end]) for wall in walls]
+    return assemble(nodes, walls, [divisions(length, size) for length in lengths], {})
+
+
+def divisions(length: float, size: float) -> Floats:
+    """Fractions that cut a length into elements, finer at the ends, where stress tends to peak."""
+    count = max(1, math.ceil(length / size - 1e-6))
+    check_element_count(count)
+    even = np.linspace(0, 1, count + 1)
+    return even + _GRADING * ((1 - np.cos(np.pi * even)) / 2 - even)
+
+
+def check_element_count(count: int) -> None:
+    if count > limits.ELEMENTS:
+        raise InputError(
+            f"the section has more elements than the limit of {limits.ELEMENTS}",
+            "Raise element_size, or give fewer walls",
+        )
+
+
+def assemble(
+    nodes: Floats, walls: Sequence[Wall], cuts: Sequence[Floats], fills: Mapping[int, Floats]
+) -> Section:
+    """A section whose walls are cut into elements at the given fractions of their lengths."""
+    check_element_count(sum(len(fractions) - 1 for fractions in cuts))
+    strips, middle = lay_strips(nodes, walls, fills)
+    path = list(middle)
+    middle_x = (nodes[:, 0].min() + nodes[:, 0].max()) / 2
+    connectivity, elements, sides, shell_lengths = [], [], [], []
+    for wall, strip, fractions in zip(walls, strips, cuts, strict=True):
+        chain = [wall.start, *range(len(path), len(path) + len(fractions) - 2), wall.end]
+        path += list(_between(middle[[wall.start, wall.end]], fractions[1:-1]))
+        connectivity += pairwise(chain)
+        length = math.dist(nodes[wall.start], nodes[wall.end])
+        for first, last in pairwise(fractions):
+            elements.append(_element(strip, wall.laminate, np.array([first, last])))
+            by_position = "pressure" if elements[-1][2][:, 0].mean() < middle_x else "suction"
+            sides.append(wall.side or by_position)
+            shell_lengths.append(0.0 if sides[-1] == "web" else length * (last - first))
+
+    laminates, integrals, corners = zip(*elements, strict=True)
+    reached = np.cumsum([0.0, *shell_lengths]) / (sum(shell_lengths) or 1.0)
+    arcs = np.column_stack([reached[:-1], reached[1:]])
+    arcs[np.array(sides) == "web"] = np.nan
+    kept, renumbered = np.unique(connectivity, return_inverse=True)
+    return Section(
+        nodes=np.array(path)[kept],
+        connectivity=renumbered.reshape(-1, 2),
+        laminates=laminates,
+        ply_integrals=integrals,
+        corners=np.array(corners),
+        sides=tuple(sides),
+        arcs=arcs,
+    )
+
+
+def _between(ends: Floats, fractions: Floats) -> Floats:
+    return ends[0] + np.multiply.outer(fractions, ends[1] - ends[0])
+
+
+def _element(strip: Strip, laminate: Laminate, piece: Floats) -> tuple[Laminate, Floats, Floats]:
+    """One piece of a strip: the plies that find room in it, their integrals and its outline."""
+    faces = strip.ends[:, None] + strip.depths[:, :, None] * strip.mitres[:, None]
+    start, end = _between(faces, piece)
+    integrals = polygon_integrals(np.stack([start[:-1], end[:-1], end[1:], start[1:]], axis=1))
+    present = np.diff(strip.depths, axis=1).max(axis=0) > 0
+    present[0] = True
+    plies = [ply for ply, kept in zip(laminate.plies, present, strict=True) if kept]
+    return Laminate(plies), integrals[present], np.array([start[0], end[0], end[-1], start[-1]])
+
+
+def _check_walls(nodes: Floats, walls: Sequence[Wall]) -> None:
+    if nodes.ndim != 2 or nodes.shape[1] != 2 or not np.isfinite(nodes).all():
+        raise InputError("the nodes are not pairs of finite numbers", "Give each as (x, y)")
+    if not walls:
+        raise InputError("the section has no walls", "Give at least two")
+    check_element_count(len(walls))
+    for number, wall in enumerate(walls):
+        place = f"wall {number}"
+        if not (0 <= wall.start < len(nodes) and 0 <= wall.end < len(nodes)):
+            raise InputError(
+                "it names a node that does not exist",
+                f"Number the nodes from 0 to {len(nodes) - 1}",
+                place=place,
+            )
+        if math.dist(nodes[wall.start], nodes[wall.end]) < 1e-9:
+            raise InputError("its two nodes coincide", "Remove the wall", place=place)
+        if wall.laminate.thickness_mm / 1e3 > np.ptp(nodes, axis=0).max():
+            raise InputError(
+                "it is thicker than the section is wide",
+                "Give nodes in metres and thicknesses in millimetres",
+                place=place,
+            )
+        for word, known in (
+            (wall.side or "web", SIDES),
+            (wall.surface, ("outer", "middle", "inner")),
+        ):
+            if word not in known:
+                raise InputError(f"'{word}' is not known", suggestion(word, known), place=place)
+    _check_no_crossing(nodes[[[wall.start, wall.end] for wall in walls]], walls)
+
+
+def _check_no_crossing(ends: Floats, walls: Sequence[Wall]) -> None:
+    """Walls that touch without sharing a node would look joined, yet pass no shear."""
+    numbers = np.array([[wall.start, wall.end] for wall in walls])
+    along = ends[:, 1] - ends[:, 0]
+    for first in range(len(walls) - 1):
+        rest = slice(first + 1, None)
+        shared = np.isin(numbers[rest], numbers[first]).sum(axis=1)
+        apart, turn = ends[rest, 0] - ends[first, 0], cross(along[first], along[rest])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            meeting = np.array([cross(apart, along[rest]), cross(apart, along[first])]) / turn
+        scale = np.linalg.norm(along[first]) * np.linalg.norm(along[rest], axis=1)
+        touching = (np.abs(turn) > 1e-9 * scale) & (np.abs(meeting - 0.5) < 0.5 + 1e-9).all(axis=0)
+        faults = np.flatnonzero((shared == 2) | (touching & (shared == 0)))
+        if faults.size:
+            raise InputError(
+                f"it repeats, crosses or touches wall {first + 1 + faults[0]} without a joint",
+                "Put one shared node wherever walls meet",
+                place=f"wall {first}",
+            )

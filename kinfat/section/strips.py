@@ -1,0 +1,162 @@
+"""Where the material of each wall lies: mitred at corners, cut back where walls would overlap."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from kinfat.base.arrays import Floats
+from kinfat.base.constants import MM
+from kinfat.base.errors import InputError
+from kinfat.laminate.stack import Laminate
+from kinfat.section.geometry import cross
+
+Surface = Literal["outer", "middle", "inner"]
+_LONGEST_MITRE = 1e3
+_SAMPLES_PER_EDGE = 3
+
+
+@dataclass(frozen=True)
+class Wall:
+    """A straight wall between two nodes, which lie on the given surface of its laminate.
+
+    Ply angles turn from the span towards the direction from `start` to `end`. `side` labels the
+    results; by default it is "pressure" or "suction" by the wall's x. Walls on the outer or inner
+    surface must together form one closed outline.
+    """
+
+    start: int
+    end: int
+    laminate: Laminate
+    surface: Surface = "middle"
+    side: str | None = None
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A wall's material: the points `ends + depth * mitres`, between the depths of its plies."""
+
+    ends: Floats  # (2, 2)
+    mitres: Floats  # (2, 2)
+    depths: Floats  # (2, ply + 1)
+
+
+def lay_strips(
+    nodes: Floats, walls: Sequence[Wall], fills: Mapping[int, Floats]
+) -> tuple[list[Strip], Floats]:
+    """Every wall's strip, and the nodes moved onto the mid-surface.
+
+    `fills` gives, for some walls, the share of each ply's thickness that holds material.
+    """
+    ends = np.array([nodes[[wall.start, wall.end]] for wall in walls])
+    along = ends[:, 1] - ends[:, 0]
+    along /= np.linalg.norm(along, axis=1, keepdims=True)
+    normals = np.column_stack([-along[:, 1], along[:, 0]])
+    outline = [index for index, wall in enumerate(walls) if wall.surface != "middle"]
+    if outline:
+        normals[outline] *= _inward_signs(nodes, [walls[index] for index in outline])[:, None]
+    mitres = _mitres(walls, normals)
+    room = _room(ends[outline], mitres[outline])
+
+    depths = [np.tile(_face_depths(w, fills.get(i, 1.0)), (2, 1)) for i, w in enumerate(walls)]
+    shifts, inner_faces = defaultdict(list), defaultdict(list)
+    for index, limits in zip(outline, room, strict=True):
+        wall, depth = walls[index], depths[index]
+        np.minimum(depth, limits[:, None], out=depth)
+        shear = np.array([ply.material.plane_stiffness[2, 2] for ply in wall.laminate.plies])
+        shear *= [ply.thickness_mm for ply in wall.laminate.plies]
+        middle = (depth[:, 1:] + depth[:, :-1]) / 2 @ (shear / shear.sum())
+        for end, node in enumerate((wall.start, wall.end)):
+            shifts[node].append(middle[end] * mitres[index, end])
+            inner_faces[node].append((depth[end, -1], normals[index]))
+
+    path = nodes.copy()
+    for node, shift in shifts.items():
+        path[node] += np.mean(shift, axis=0)
+    for index, wall in enumerate(walls):
+        if wall.surface == "middle":
+            faces = inner_faces[wall.start], inner_faces[wall.end]
+            ends[index] = _between_faces(ends[index], along[index], faces)
+    return [Strip(*parts) for parts in zip(ends, mitres, depths, strict=True)], path
+
+
+def _face_depths(wall: Wall, fill: Floats | float) -> Floats:
+    thickness = MM * np.array([ply.thickness_mm for ply in wall.laminate.plies])
+    faces = np.append(0.0, np.cumsum(fill * thickness))
+    return faces - faces[-1] * {"outer": 0.0, "middle": 0.5, "inner": 1.0}[wall.surface]
+
+
+def _inward_signs(nodes: Floats, walls: Sequence[Wall]) -> Floats:
+    """+1 for each wall that has the inside of the outline on its left, and -1 for the others."""
+    meeting = defaultdict(list)
+    for index, wall in enumerate(walls):
+        meeting[wall.start].append(index)
+        meeting[wall.end].append(index)
+    signs, area = np.zeros(len(walls)), 0.0
+    index, node = 0, walls[0].start
+    while not signs[index] and all(len(meeting[n]) == 2 for n in (walls[index].end, node)):
+        wall = walls[index]
+        signs[index] = 1 if wall.start == node else -1
+        area += signs[index] * float(cross(nodes[wall.start], nodes[wall.end]))
+        node = wall.end if wall.start == node else wall.start
+        index = sum(meeting[node]) - index if len(meeting[node]) == 2 else index
+    if not signs.all() or any(len(indices) != 2 for indices in meeting.values()) or area == 0:
+        raise InputError(
+            "the walls on the outer or inner surface do not form one closed outline",
+            "Give webs and open branches by their middle surface",
+        )
+    return signs * np.sign(area)
+
+
+def _mitres(walls: Sequence[Wall], normals: Floats) -> Floats:
+    """At each wall end, the direction of one unit of depth that the wall shares with the next."""
+    mitres = np.repeat(normals[:, None], 2, axis=1)
+    meeting = defaultdict(list)
+    for index, wall in enumerate(walls):
+        for end, node in enumerate((wall.start, wall.end)):
+            meeting[node, wall.surface == "middle"].append((index, end))
+    for (_, middle), pair in meeting.items():
+        if len(pair) == 2:
+            (first, first_end), (second, second_end) = pair
+            flip = -1 if middle and first_end == second_end else 1
+            bisector = normals[first] + flip * normals[second]
+            mitre = bisector / max(bisector @ bisector / 2, 2 / _LONGEST_MITRE**2)
+            mitres[first, first_end], mitres[second, second_end] = mitre, flip * mitre
+    return mitres
+
+
+def _room(ends: Floats, mitres: Floats) -> Floats:
+    """How deep each outline wall can be at each end before another wall is nearer than it.
+
+    A point p is as near as the wall at the depth d that solves |end + d mitre - p| = d.
+    """
+    room = np.full((len(ends), 2), np.inf)
+    steps = np.linspace(0, 1, _SAMPLES_PER_EDGE)[:, None]
+    for index, end in np.ndindex(room.shape):
+        corner, mitre = ends[index, end], mitres[index, end]
+        others = ends[(ends != corner).any(axis=2).all(axis=1)] - corner
+        points = (others[:, None, 0] * (1 - steps) + others[:, None, 1] * steps).reshape(-1, 2)
+        ahead, squared = points @ mitre, (points**2).sum(axis=1)
+        discriminant = ahead**2 - (mitre @ mitre - 1) * squared
+        met = (ahead > 0) & (discriminant >= 0)
+        depths = squared[met] / (ahead[met] + np.sqrt(discriminant[met]))
+        room[index, end] = depths.min(initial=np.inf)
+    return room
+
+
+def _between_faces(
+    ends: Floats, along: Floats, faces: Sequence[Sequence[tuple[float, Floats]]]
+) -> Floats:
+    """A web's ends, moved in to the inner faces of the shell so that no area counts twice."""
+    cuts = np.zeros(2)
+    for end, inwards in enumerate((along, -along)):
+        crossings = [
+            depth / (normal @ inwards) for depth, normal in faces[end] if normal @ inwards > 0.1
+        ]
+        cuts[end] = np.mean(crossings) if crossings else 0.0
+    length = float(np.linalg.norm(ends[1] - ends[0]))
+    if cuts.sum() > length:
+        cuts *= length / cuts.sum()
+    return ends + np.outer(cuts * [1, -1], along)

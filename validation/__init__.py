@@ -1,0 +1,1 @@
+"""Comparisons with outside data and tools. Run each as `python -m validation.NAME`."""
