@@ -1,0 +1,96 @@
+"""A stretch of load history, and how much of the life it stands for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kinfat.base.arrays import Floats
+from kinfat.base.constants import ZERO_CELSIUS
+from kinfat.base.errors import InputError
+from kinfat.base.schema import check_celsius
+
+COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
+FX, FY, FZ, MX, MY, MZ = range(6)
+
+Temperature = float | Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class LoadBlock:
+    """The six section loads over time, linear between samples.
+
+    `loads` is (6, time): Fx, Fy, Fz in N and Mx, My, Mz in N m, in the section's own frame.
+    `time_share` is the fraction of the calendar life spent in this block. `temperature_c` is one
+    ambient temperature, or (temperature, weight) pairs for the seasons. `sustained` is the load
+    that the matrix has relaxed under; by default it is the block's mean.
+    """
+
+    time_s: Floats
+    loads: Floats
+    time_share: float
+    temperatures_k: Floats
+    temperature_weights: Floats
+    sustained: Floats
+
+    def __init__(
+        self,
+        time_s: ArrayLike,
+        loads: ArrayLike,
+        time_share: float = 1.0,
+        temperature_c: Temperature = 20.0,
+        sustained: ArrayLike | None = None,
+    ) -> None:
+        time, values = np.asarray(time_s, dtype=float), np.asarray(loads, dtype=float)
+        check_time(time)
+        if values.shape != (6, len(time)):
+            raise InputError(f"the loads have shape {values.shape}", f"Give (6, {len(time)})")
+        for name, channel in zip(COMPONENTS, values, strict=True):
+            check_channel(name, channel, time)
+        if not 0 <= time_share < np.inf:
+            raise InputError(f"time_share is {time_share:g}", "Give zero or more")
+        if sustained is None:
+            sustained = np.trapezoid(values, time) / (time[-1] - time[0])
+        fields = (time, values, time_share, *_seasons(temperature_c), np.asarray(sustained, float))
+        for name, value in zip(self.__annotations__, fields, strict=True):
+            object.__setattr__(self, name, value)
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.time_s[-1] - self.time_s[0])
+
+
+def check_time(time: Floats) -> None:
+    if time.ndim != 1 or len(time) < 2:
+        raise InputError("there are fewer than two samples", "Give a longer history")
+    faults = np.flatnonzero(~(np.diff(time) > 0) | ~np.isfinite(time[1:] + time[:-1]))
+    if faults.size:
+        before, after = time[faults[0] : faults[0] + 2]
+        raise InputError(
+            f"time goes from {before:g} s to {after:g} s instead of forwards",
+            "Split joined runs into files of their own, and print time with enough digits",
+            place="channel Time",
+        )
+
+
+def check_channel(name: str, values: Floats, time: Floats) -> None:
+    faults = np.flatnonzero(~np.isfinite(values))
+    if faults.size:
+        raise InputError(
+            f"the value at {time[faults[0]]:g} s is {values[faults[0]]}",
+            "Run the simulation again, or cut the history before that time",
+            place=f"channel {name}",
+        )
+
+
+def _seasons(temperature_c: Temperature) -> tuple[Floats, Floats]:
+    pairs = np.asarray(temperature_c, dtype=float)
+    pairs = np.array([[pairs, 1.0]]) if pairs.ndim == 0 else pairs
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs[:, 1].min() < 0 or not pairs[:, 1].sum() > 0:
+        raise InputError(
+            "the seasons are not (temperature, weight) pairs", "Give weights of zero or more"
+        )
+    for temperature in pairs[:, 0]:
+        check_celsius(temperature)
+    return pairs[:, 0] + ZERO_CELSIUS, pairs[:, 1] / pairs[:, 1].sum()

@@ -1,0 +1,124 @@
+"""Wind statistics, and the share of the life that each load block stands for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kinfat.base.arrays import Floats, Ints
+from kinfat.base.constants import YEAR
+from kinfat.base.errors import InputError, require_positive
+
+WIDEST_BIN = 2.0  # m/s, unless the site says otherwise
+_SEED_SPREAD = 0.6, 0.04  # m/s and fraction: how far apart the means of one bin's seeds may lie
+_NEAR_NOMINAL = 0.35  # m/s
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """A site's wind speeds, from their mean in m/s. The default shape is Rayleigh's."""
+
+    mean_speed: float
+    shape: float = 2.0
+
+    def __post_init__(self) -> None:
+        require_positive(mean_speed=self.mean_speed, shape=self.shape)
+
+    @property
+    def scale(self) -> float:
+        return self.mean_speed / math.gamma(1 + 1 / self.shape)
+
+    def density(self, speed: ArrayLike) -> Floats:
+        reduced = np.asarray(speed, dtype=float) / self.scale
+        return (
+            self.shape / self.scale * reduced ** (self.shape - 1) * np.exp(-(reduced**self.shape))
+        )
+
+    def share_between(self, low: ArrayLike, high: ArrayLike) -> Floats:
+        above_low, above_high = (
+            np.exp(-((np.maximum(speed, 0.0) / self.scale) ** self.shape)) for speed in (low, high)
+        )
+        return above_low - above_high
+
+
+@dataclass(frozen=True)
+class BlockInfo:
+    """What is known of a block besides its loads.
+
+    Its time comes from `weight` (a fraction of the life), or else from `occurrences_per_year`, or
+    else from `wind_speed` and the site.
+    """
+
+    name: str
+    duration_s: float
+    wind_speed: float | None = None
+    occurrences_per_year: float | None = None
+    weight: float | None = None
+    temperature_c: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Duty:
+    """How the life is divided. Blocks that the site does not weigh have NaN for their bin."""
+
+    time_shares: Floats  # (block,)
+    bins: Floats  # (block, 3): low edge, nominal speed and high edge, in m/s
+    uncovered_share: float
+
+
+def share_out(
+    blocks: Sequence[BlockInfo], site: Weibull | None, bin_width: float | None = None
+) -> Duty:
+    """Seeds share their bin's time by duration. Wind speeds that no block covers get no time."""
+    shares, bins = np.zeros(len(blocks)), np.full((len(blocks), 3), np.nan)
+    speeds = {}
+    for index, block in enumerate(blocks):
+        if block.weight is not None:
+            shares[index] = block.weight
+        elif block.occurrences_per_year is not None:
+            shares[index] = block.occurrences_per_year * block.duration_s / YEAR
+        elif block.wind_speed is not None and site is not None:
+            speeds[index] = block.wind_speed
+        else:
+            lacking = "it has no wind speed" if site else "the case gives no mean_wind_speed"
+            raise InputError(
+                f"nothing says how often block '{block.name}' occurs: {lacking}",
+                "Give that, or a weight or occurrences_per_year in a [[loads.blocks]] entry",
+            )
+    if speeds and site:
+        chosen = list(speeds)
+        members, edges = wind_bins(np.array(list(speeds.values())), bin_width)
+        durations = np.array([blocks[index].duration_s for index in chosen])
+        bins[chosen] = edges[members]
+        shares[chosen] = site.share_between(bins[chosen, 0], bins[chosen, 2]) * durations
+        shares[chosen] /= np.bincount(members, durations)[members]
+    if not 0 < shares.sum() < 1.1:
+        raise InputError(
+            f"the blocks fill {shares.sum():.0%} of the life",
+            "Give weights as fractions of the life, and occurrences per year",
+        )
+    return Duty(shares, bins, max(0.0, 1 - float(shares.sum())))
+
+
+def wind_bins(speeds: Floats, width: float | None = None) -> tuple[Ints, Floats]:
+    """Each speed's bin, and each bin's low edge, nominal speed and high edge."""
+    members, first, count = np.zeros(len(speeds), dtype=np.int64), -np.inf, 0
+    for index in np.argsort(speeds):
+        spread = max(_SEED_SPREAD[0], _SEED_SPREAD[1] * speeds[index])
+        if speeds[index] - first > min(spread, 0.6 * (width or np.inf)):
+            first, count = speeds[index], count + 1
+        members[index] = count - 1
+    means = np.bincount(members, speeds) / np.bincount(members)
+    whole = np.round(means)
+    on_whole = np.abs(means - whole).max() < _NEAR_NOMINAL and len(set(whole)) == count
+    nominal = whole if on_whole else means
+    gaps = np.diff(nominal)
+    width = width or min(
+        WIDEST_BIN, float(np.quantile(gaps, 0.5, method="lower")) if gaps.size else np.inf
+    )
+    # Neighbours that are about one width apart meet half-way, so that no sliver is left out.
+    reach = np.where(gaps < 1.25 * width, gaps, width) / 2
+    low, high = nominal - np.append(width / 2, reach), nominal + np.append(reach, width / 2)
+    return members, np.column_stack([np.maximum(low, 0), nominal, high])
