@@ -1,0 +1,79 @@
+"""Load blocks packed into plain arrays, with the statistics that every ply shares."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kinfat.base.arrays import Floats, Ints, Singles
+from kinfat.loads.block import LoadBlock
+
+SKETCH_POINTS = 1024
+
+
+class Histories(NamedTuple):
+    """Samples of all blocks end to end. A history is a block at one or more temperatures."""
+
+    loads: Floats  # (6, sample)
+    steps: Floats  # (sample,): the following step as a share of its block; zero at a block's end
+    singles: Singles  # (8, sample): the loads, the steps and the trapezoid weights
+    bounds: Ints  # (history, 2): first sample, and one past the last
+    sustained: Floats  # (history, 6)
+    peaks: Floats  # (history, 6): the largest magnitudes
+    rate_square: Floats  # (history, 6, 6): the mean outer product of the load rates
+    step_square: Floats  # (history, 6, 6): the same for the change over one step
+    temperatures: Floats  # (history, season), K
+    season_weights: Floats  # (history, season)
+
+
+def pack(
+    blocks: Sequence[LoadBlock], split_seasons: bool = False, cooling_rate: float | None = None
+) -> tuple[Histories, Ints, Floats]:
+    """The histories, each one's block, and its share of that block's time.
+
+    Seasons share one history unless thermal strain makes their stress differ. A cooling rate
+    weighs the load rates so as to give the temperature after one pass from cold.
+    """
+    ends = np.cumsum([0, *(len(block.time_s) for block in blocks)])
+    seasons = 1 if split_seasons else max(len(block.temperatures_k) for block in blocks)
+    steps, rows, owners, shares = [], [], [], []
+    for index, block in enumerate(blocks):
+        seconds, changes = np.diff(block.time_s), np.diff(block.loads)
+        share = heat_weight = seconds / block.duration_s
+        if cooling_rate is not None:
+            heat_weight = np.diff(np.exp(cooling_rate * (block.time_s - block.time_s[-1])))
+        steps.append(np.append(share, 0.0))
+        squares = changes * (heat_weight / seconds**2) @ changes.T, changes * share @ changes.T
+        shared = ends[index : index + 2], block.sustained, np.abs(block.loads).max(axis=1), *squares
+        for first in range(0, len(block.temperatures_k), seasons):
+            chosen = slice(first, first + seasons)
+            weights = block.temperature_weights[chosen]
+            if weights.any():
+                temperatures = np.resize(block.temperatures_k[chosen], seasons)
+                padded = np.append(weights / weights.sum(), np.zeros(seasons - len(weights)))
+                rows.append((*shared, temperatures, padded))
+                owners.append(index)
+                shares.append(weights.sum())
+    loads = np.ascontiguousarray(np.hstack([block.loads for block in blocks]))
+    all_steps, singles = np.concatenate(steps), np.empty((8, ends[-1]), dtype=np.float32)
+    singles[:6], singles[6], singles[7] = loads, all_steps, (all_steps + np.roll(all_steps, 1)) / 2
+    histories = Histories(loads, all_steps, singles, *map(np.array, zip(*rows, strict=True)))
+    return histories, np.array(owners), np.array(shares)
+
+
+def sketch(histories: Histories) -> Histories:
+    """Each history as SKETCH_POINTS instants, one from each equal stretch of its time.
+
+    They are placed within their stretches by the golden ratio, which no periodic load can lock on to.
+    """
+    count = np.arange(SKETCH_POINTS)
+    instants = (count + count * (np.sqrt(5) - 1) / 2 % 1) / SKETCH_POINTS
+    singles = np.full((8, len(histories.bounds), SKETCH_POINTS), 1 / SKETCH_POINTS, np.float32)
+    for index, (first, last) in enumerate(histories.bounds):
+        elapsed = np.append(0.0, np.cumsum(histories.steps[first : last - 1]))
+        singles[:6, index] = [
+            np.interp(instants, elapsed, x) for x in histories.loads[:, first:last]
+        ]
+    starts = SKETCH_POINTS * np.arange(len(histories.bounds))
+    bounds = np.column_stack([starts, starts + SKETCH_POINTS])
+    return histories._replace(singles=singles.reshape(8, -1), bounds=bounds)

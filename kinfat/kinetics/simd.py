@@ -1,0 +1,145 @@
+"""The inner loops of the fast path. Each is written so that the compiler vectorises it.
+
+They work in single precision, on a thousand samples at a time, which doubles the SIMD width.
+Constants are single too, since one double would widen a whole expression.
+"""
+
+import numpy as np
+
+from kinfat.base.arrays import Floats, Singles
+from kinfat.base.compiled import vectorised
+
+single = np.float32
+_ZERO, _ONE, _TINY = single(0), single(1), single(1e-30)
+_FLAT = single(1e-3)  # a smaller relative step would lose digits in a difference of powers
+_LARGEST_ARGUMENT, _SQUARINGS = single(60), 8
+_SHRINK = single(0.5**_SQUARINGS)
+_SERIES = tuple(single(1 / factorial) for factorial in (120, 24, 6, 2, 1, 1))
+
+
+@vectorised
+def form_flows(
+    loads: Floats | Singles, first: int, flows: Floats | Singles, out: Floats | Singles
+) -> None:
+    """A wall's N and q (the rows of `out`) from the six loads, starting at sample `first`."""
+    fx, fy, fz = loads[0, first:], loads[1, first:], loads[2, first:]
+    mx, my, mz = loads[3, first:], loads[4, first:], loads[5, first:]
+    n0, n1, n2, n3, n4, n5 = flows[0]
+    q0, q1, q2, q3, q4, q5 = flows[1]
+    normal, shear = out[0], out[1]
+    for i in range(len(normal)):
+        normal[i] = n0 * fx[i] + n1 * fy[i] + n2 * fz[i] + n3 * mx[i] + n4 * my[i] + n5 * mz[i]
+        shear[i] = q0 * fx[i] + q1 * fy[i] + q2 * fz[i] + q3 * mx[i] + q4 * my[i] + q5 * mz[i]
+
+
+@vectorised
+def along_fibres(
+    normal: Singles, shear: Singles, stress: Singles, out: Singles
+) -> tuple[bool, bool]:
+    """Write the signed stress. Is any sample above zero, and is any at or above the knee?"""
+    per_normal, per_shear, offset = stress[0, 0], stress[0, 1], stress[0, 2]
+    positive = high = _ZERO
+    for i in range(len(out)):
+        value = per_normal * normal[i] + per_shear * shear[i] + offset
+        out[i] = value
+        positive += max(value, _ZERO)
+        high += _ONE if value >= _ONE else _ZERO
+    return bool(positive > 0), bool(high > 0)
+
+
+@vectorised
+def power_law_integral(stress: Singles, steps: Singles, exponent: float, areas: Singles) -> float:
+    """The sum of `steps.mean_below` over all steps: one power for each sample, and no branch."""
+    count, degree = len(stress), single(exponent + 1)
+    if exponent == 10:
+        for i in range(count):
+            x = min(max(stress[i], _ZERO), _ONE)
+            square = x * x
+            fifth = square * square * x
+            areas[i] = fifth * fifth * x
+    else:
+        rest = single(exponent % 1)
+        for i in range(count):
+            areas[i] = min(max(stress[i], _ZERO), _ONE) ** rest if rest else _ONE
+        for _ in range(int(degree)):
+            for i in range(count):
+                areas[i] *= min(max(stress[i], _ZERO), _ONE)
+    total, next_stress, next_areas = _ZERO, stress[1:], areas[1:]
+    for i in range(count - 1):
+        first, second = stress[i], next_stress[i]
+        rise = abs(second - first)
+        flat = (rise < _FLAT * first) & (max(first, second) < _ONE)
+        area = (areas[i] + next_areas[i]) * degree if flat else abs(next_areas[i] - areas[i])
+        total += steps[i] * area / (first + second if flat else rise + _TINY)
+    return float(total / degree)
+
+
+@vectorised
+def across_fibres(
+    normal: Singles, shear: Singles, along: np.float32, stress: Singles, out: Singles
+) -> bool:
+    """Write the squared effective stress at a fraction of each step. Is any past the knee?
+
+    Rows 1 and 2 of `stress` are s22 and s33 times the root of Bt/Bs1, and row 3 is s12.
+    stress[0, 0] is the weight that is then left for (s22 - s33)^2.
+    """
+    a0, a1, a2 = stress[1, 0], stress[1, 1], stress[1, 2]
+    b0, b1, b2 = stress[2, 0], stress[2, 1], stress[2, 2]
+    c0, c1, c2 = stress[3, 0], stress[3, 1], stress[3, 2]
+    weight, high, next_normal, next_shear = stress[0, 0], _ZERO, normal[1:], shear[1:]
+    for i in range(len(out)):
+        n, q = normal[i], shear[i]
+        if along > 0:
+            n, q = n + along * (next_normal[i] - n), q + along * (next_shear[i] - q)
+        s22, s33, s12 = a0 * n + a1 * q + a2, b0 * n + b1 * q + b2, c0 * n + c1 * q + c2
+        opening, difference = max(max(s22, s33), _ZERO), s22 - s33
+        square = opening * opening + s12 * s12 + weight * difference * difference
+        out[i] = square
+        high += _ONE if square >= _ONE else _ZERO
+    return bool(high > 0)
+
+
+@vectorised
+def power_law_sum(squares: Singles, weights: Singles, exponent: float, powers: Singles) -> float:
+    """The weighted sum of x^B over the samples below the knee."""
+    count, total, rest = len(squares), _ZERO, single(exponent % 2 / 2)
+    if exponent == 10:
+        for i in range(count):
+            square = squares[i] if squares[i] < _ONE else _ZERO
+            fourth = square * square
+            total += weights[i] * square * fourth * fourth
+        return float(total)
+    for i in range(count):
+        powers[i] = weights[i] if squares[i] < _ONE else _ZERO
+    if rest == 0.5:
+        for i in range(count):
+            powers[i] *= np.sqrt(min(squares[i], _ONE))
+    elif rest:
+        for i in range(count):
+            powers[i] *= min(squares[i], _ONE) ** rest
+    for _ in range(int(exponent / 2)):
+        for i in range(count):
+            powers[i] *= min(squares[i], _ONE)
+    for i in range(count):
+        total += powers[i]
+    return float(total)
+
+
+@vectorised
+def sinh_sum(squares: Singles, weights: Singles, slope: np.float32) -> tuple[float, bool]:
+    """The weighted sum of 2 sinh(a x) past the knee. Is any sample out of its range?
+
+    A call to exp would stop vectorisation. A short series for y / 256, squared eight times, is
+    within 1e-4 of exp(y) up to the largest argument.
+    """
+    total = beyond = _ZERO
+    for i in range(len(squares)):
+        argument = slope * np.sqrt(squares[i])
+        beyond += _ONE if argument > _LARGEST_ARGUMENT else _ZERO
+        small, grown = min(argument, _LARGEST_ARGUMENT) * _SHRINK, _ZERO
+        for coefficient in _SERIES:
+            grown = grown * small + coefficient
+        for _ in range(_SQUARINGS):
+            grown *= grown
+        total += weights[i] * (grown - _ONE / grown) if squares[i] >= _ONE else _ZERO
+    return float(total), bool(beyond > 0)
