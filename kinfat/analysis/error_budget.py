@@ -1,0 +1,98 @@
+"""Which rates must be refreshed to keep each Phi within the refresh tolerance.
+
+A slot is a ply's mode, 2 * ply + mode. An item is one term of a slot's rate.
+"""
+
+import math
+
+import numpy as np
+
+from kinfat.base.arrays import Floats, Ints
+from kinfat.base.compiled import compiled
+
+_NEGLIGIBLE = 1e-4  # of the largest value of its mode; the tolerance is absolute below this
+_EAGER = 0.7  # slots this near their limit are refreshed along with those that are over it
+
+
+@compiled
+def slot_sums(per_pair: Floats, shares: Floats, slots: Ints, count: int) -> Floats:
+    """Values over (item, history), weighted by the histories' shares and added up by slot."""
+    sums = np.zeros(count)
+    for item in range(len(slots)):
+        for history in range(len(shares)):
+            sums[slots[item]] += per_pair[item, history] * shares[history]
+    return sums
+
+
+@compiled
+def floored(by_slot: Floats) -> Floats:
+    """The values, with the negligible ones raised to the level at which they would matter."""
+    largest, raised = np.zeros(2), by_slot.copy()
+    for slot in range(len(by_slot)):
+        largest[slot % 2] = max(largest[slot % 2], by_slot[slot])
+    for slot in range(len(by_slot)):
+        raised[slot] = max(by_slot[slot], _NEGLIGIBLE * largest[slot % 2])
+    return raised
+
+
+@compiled
+def allowed_error_rates(
+    phi: Floats,
+    spent: Floats,
+    rate: Floats,
+    to_come: Floats,
+    step: float,
+    age: float,
+    tolerance: float,
+) -> Floats:
+    """The error in each slot's rate that the next step can afford.
+
+    `to_come` is the Phi expected after the step, and `age` the share of the life used by then.
+    Half of the budget follows Phi. The other half opens as the square root of the way to the
+    final Phi, so a long-lived ply is hardly refreshed during the many early failures.
+    """
+    goal, allowed = np.empty(len(phi)), np.empty(len(phi))
+    for slot in range(len(phi)):
+        goal[slot] = min(phi[slot] + rate[slot] * step + to_come[slot], 1.0)
+    scale = floored(goal)
+    for slot in range(len(phi)):
+        reached = phi[slot] + rate[slot] * step
+        way = age if goal[slot] < scale[slot] else reached / max(goal[slot], 1e-300)
+        budget = tolerance / 2 * (reached + scale[slot] * math.sqrt(way))
+        allowed[slot] = max((budget - spent[slot]) / step, tolerance / 2 * rate[slot])
+    return allowed
+
+
+@compiled
+def choose_work(
+    errors: Floats,
+    sketch_errors: Floats,
+    anchors: Floats,
+    shares: Floats,
+    slots: Ints,
+    allowed: Floats,
+) -> tuple[Ints, bool]:
+    """The (history, item) pairs to refresh, if any, and whether their sketches will do."""
+    totals = slot_sums(errors, shares, slots, len(allowed))
+    over, worst, active = False, np.zeros(len(allowed)), 0
+    for share in shares:
+        active += share > 0
+    for item in range(len(slots)):
+        over |= totals[slots[item]] > allowed[slots[item]]
+        for history in range(len(shares)):
+            worst[slots[item]] = max(worst[slots[item]], errors[item, history] * shares[history])
+    pairs, counts = np.empty((2, errors.size, 2), np.int64), np.zeros(2, np.int64)
+    for history in range(len(shares) if over else 0):
+        for item in range(len(slots)):
+            slot, error = slots[item], errors[item, history] * shares[history]
+            # A slot has two terms at most, so if it is over, one of its pairs is above this part.
+            part = allowed[slot] / (2.001 * active)
+            if error <= part or totals[slot] <= _EAGER * allowed[slot]:
+                continue
+            drifted = error - sketch_errors[item, history] * shares[history] > part
+            kind = 1 if drifted and anchors[item, history, 1] > 0 else 0
+            if drifted or error >= worst[slot] / 2:
+                pairs[kind, counts[kind], 0], pairs[kind, counts[kind], 1] = history, item
+                counts[kind] += 1
+    kind = 1 if counts[1] else 0
+    return pairs[kind, : counts[kind]], kind == 1
