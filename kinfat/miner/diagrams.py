@@ -1,0 +1,119 @@
+"""Constant life diagrams: the cycles to failure at any mean and amplitude."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from kinfat.base.arrays import Floats
+from kinfat.base.compiled import compiled
+from kinfat.base.errors import InputError, require_positive
+from kinfat.miner.sn_curves import SNCurve
+
+Unit = Literal["MPa", "percent strain"]
+_LOG_STEP = 0.05
+_LOG_CYCLES = np.arange(0, 60 + _LOG_STEP, _LOG_STEP)  # longer lives count as no damage
+
+
+@dataclass(frozen=True)
+class ShiftedLinearDiagram:
+    """The diagram of the Germanischer Lloyd guideline, whose apex lies between the strengths.
+
+        N = [(Rt + Rc - |2 ga mean - Rt + Rc|) / (2 gb amplitude)]^m
+
+    `static_factor` is its gamma_Ma, and `fatigue_factor` its gamma_Mb / C1b.
+    """
+
+    tensile_strength: float
+    compressive_strength: float
+    slope: float
+    static_factor: float = 1.0
+    fatigue_factor: float = 1.0
+    unit: Unit = "MPa"
+
+    def __post_init__(self) -> None:
+        require_positive(**{name: value for name, value in vars(self).items() if name != "unit"})
+
+    def damage(self, means: Floats, amplitudes: Floats) -> Floats:
+        """1 / N for each cycle; 1 for a cycle outside the diagram."""
+        tension, compression = self.tensile_strength, self.compressive_strength
+        room = (
+            tension + compression - np.abs(2 * self.static_factor * means - tension + compression)
+        )
+        demand = 2 * self.fatigue_factor * amplitudes
+        return (demand / np.maximum(room, demand + 1e-300)) ** self.slope
+
+
+@dataclass(frozen=True)
+class PiecewiseDiagram:
+    """Straight lines of constant life between S-N curves at any R values and the two strengths.
+
+    `curves` pairs each R value, minimum over maximum, with its curve.
+    """
+
+    tensile_strength: float
+    compressive_strength: float
+    curves: tuple[tuple[float, SNCurve], ...]
+    unit: Unit = "MPa"
+
+    def __post_init__(self) -> None:
+        require_positive(tension=self.tensile_strength, compression=self.compressive_strength)
+        ratios = [r for r, _ in self.curves]
+        if not ratios or 1 in ratios or len(set(ratios)) < len(ratios):
+            raise InputError("the R values are missing, repeated or 1", "Give each curve its own R")
+
+    def damage(self, means: Floats, amplitudes: Floats) -> Floats:
+        """1 / N for each cycle; 1 for a cycle outside the diagram."""
+        return _piecewise_damage(np.array(means, float), np.array(amplitudes, float), *self._table)
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        """From tension round to compression: (mean, amplitude) per unit peak, and 1 / peak."""
+        lines = [((1.0, 0.0), np.full_like(_LOG_CYCLES, self.tensile_strength))]
+        for r, curve in sorted(self.curves, key=lambda pair: -_ray(pair[0])[0]):
+            lines.append((_ray(r), curve.peak_at(10**_LOG_CYCLES)))
+        lines.append(((-1.0, 0.0), np.full_like(_LOG_CYCLES, self.compressive_strength)))
+        rays, peaks = zip(*lines, strict=True)
+        return np.array(rays), 1 / np.maximum(peaks, 1e-100)
+
+
+Diagram = ShiftedLinearDiagram | PiecewiseDiagram
+
+
+def _ray(r: float) -> tuple[float, float]:
+    high, low = (1.0, r) if abs(r) <= 1 else (-1 / r, -1.0)
+    return (high + low) / 2, (high - low) / 2
+
+
+@compiled
+def _piecewise_damage(
+    means: Floats, amplitudes: Floats, rays: Floats, inverse_peaks: Floats
+) -> Floats:
+    """A cycle is a times one ray plus b times the next. It lasts until a/S1 + b/S2 reaches 1."""
+    damage = np.zeros(len(means))
+    for i in range(len(means)):
+        sector = 0
+        while (
+            sector < len(rays) - 2
+            and rays[sector + 1, 0] * amplitudes[i] > rays[sector + 1, 1] * means[i]
+        ):
+            sector += 1
+        x0, y0, x1, y1 = rays[sector, 0], rays[sector, 1], rays[sector + 1, 0], rays[sector + 1, 1]
+        a = (means[i] * y1 - amplitudes[i] * x1) / (x0 * y1 - y0 * x1)
+        b = (amplitudes[i] * x0 - means[i] * y0) / (x0 * y1 - y0 * x1)
+        first, second = inverse_peaks[sector], inverse_peaks[sector + 1]
+        low, high = 0, len(first) - 1
+        if a * first[low] + b * second[low] >= 1:
+            damage[i] = 1.0
+        elif a * first[high] + b * second[high] > 1:
+            while high - low > 1:
+                middle = (low + high) // 2
+                if a * first[middle] + b * second[middle] < 1:
+                    low = middle
+                else:
+                    high = middle
+            under = np.log(a * first[low] + b * second[low])
+            over = np.log(a * first[high] + b * second[high])
+            damage[i] = 10 ** (-_LOG_STEP * (low + under / (under - over)))
+    return damage

@@ -1,0 +1,118 @@
+"""A component's life from cycle counts by wind speed (Sutherland 1999, section 7)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from kinfat.base.arrays import Floats
+from kinfat.base.constants import YEAR
+from kinfat.base.errors import InputError, require_positive, warn
+from kinfat.loads.wind import Weibull
+from kinfat.miner.accumulation import miner_sum
+from kinfat.miner.diagrams import Diagram
+from kinfat.miner.rainflow import Cycles
+
+State = Literal["operating", "parked", "transient"]
+
+
+@dataclass(frozen=True)
+class CountMatrix:
+    """Cycles seen in `duration_s` at one wind speed, or in one event that comes `per_year` times."""
+
+    state: State
+    cycles: Cycles
+    wind_speed: float = math.nan
+    duration_s: float = math.nan
+    per_year: float = math.nan
+
+    def __post_init__(self) -> None:
+        if self.state == "transient":
+            require_positive(per_year=self.per_year)
+        elif self.state in ("operating", "parked"):
+            require_positive(wind_speed=self.wind_speed, duration_s=self.duration_s)
+        else:
+            raise InputError(f"'{self.state}' is not a state", "Use operating, parked or transient")
+
+
+def yearly_damage(
+    matrices: Sequence[CountMatrix],
+    diagram: Diagram,
+    site: Weibull,
+    cut_in: float,
+    cut_out: float,
+    stress_concentration: float = 1.0,
+) -> dict[str, float]:
+    """Miner damage in a year, by state, as in LIFE2 (equation 62). Life is one over their sum.
+
+    The turbine operates between cut-in and cut-out, and is parked otherwise. Each wind speed takes
+    the nearest matrix of its state. The concentration factor scales both mean and range.
+    """
+    require_positive(stress_concentration=stress_concentration)
+    if not 0 <= cut_in < cut_out:
+        raise InputError("cut-in is not below cut-out", "Give both in m/s")
+
+    def damage(matrix: CountMatrix) -> float:
+        cycles, factor = matrix.cycles, stress_concentration
+        return miner_sum(
+            Cycles(factor * cycles.ranges, factor * cycles.means, cycles.counts), diagram
+        )
+
+    totals = {}
+    for state, spans in (
+        ("operating", [(cut_in, cut_out)]),
+        ("parked", [(0.0, cut_in), (cut_out, math.inf)]),
+    ):
+        own = [matrix for matrix in matrices if matrix.state == state]
+        speeds, members = np.unique([matrix.wind_speed for matrix in own], return_inverse=True)
+        if not own:
+            warn(f"There is no {state} matrix, so that time does no damage.")
+            totals[state] = 0.0
+            continue
+        damages = np.bincount(members, [damage(matrix) for matrix in own])
+        rates = damages / np.bincount(members, [matrix.duration_s for matrix in own])
+        edges = np.concatenate([[0.0], (speeds[1:] + speeds[:-1]) / 2, [math.inf]])
+        shares = sum(site.share_between(*np.clip([edges[:-1], edges[1:]], *span)) for span in spans)
+        totals[state] = YEAR * float(rates @ np.asarray(shares))
+    totals["transient"] = sum(m.per_year * damage(m) for m in matrices if m.state == "transient")
+    return totals
+
+
+def veers_life_years(
+    site: Weibull,
+    *,
+    rms_stress: float,
+    at_wind_speed: float,
+    sn_coefficient: float,
+    sn_slope: float,
+    frequency_hz: float,
+    wind_exponent: float = 1.0,
+    amplitude_shape: float = 2.0,
+    mean_over_ultimate: float = 0.0,
+    stress_concentration: float = 1.0,
+    availability: float = 1.0,
+    damage_at_failure: float = 1.0,
+) -> float:
+    """Veers's closed form (Sutherland 1999, equation 61), for a turbine with no cut-out.
+
+    The stress's RMS is `rms_stress` (U / at_wind_speed)^wind_exponent. Its amplitudes follow a
+    Weibull distribution, and N = sn_coefficient amplitude^-sn_slope after Goodman's correction.
+    """
+    goodman = 1 - stress_concentration * abs(mean_over_ultimate)
+    require_positive(rms_stress=rms_stress, frequency_hz=frequency_hz, margin_to_ultimate=goodman)
+    scale = math.sqrt(2 / math.gamma(1 + 2 / amplitude_shape)) * stress_concentration * rms_stress
+    power = sn_slope * wind_exponent
+    mean_power = (
+        (scale / goodman) ** sn_slope
+        * (site.scale / at_wind_speed) ** power
+        * math.gamma(1 + sn_slope / amplitude_shape)
+        * math.gamma(1 + power / site.shape)
+    )
+    return sn_coefficient * damage_at_failure / (frequency_hz * availability * mean_power) / YEAR
+
+
+def on_fraction(speeds: Floats, cut_out: float, width: float = 0.0) -> Floats:
+    """The share of the time that a turbine runs. It falls to zero over `width` about cut-out."""
+    return np.clip((cut_out - speeds) / max(width, 1e-9) + 0.5, 0.0, 1.0)

@@ -1,0 +1,142 @@
+"""Rainflow counting to ASTM E1049-85, section 5.4.4, without binning."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kinfat.base.arrays import Floats, Ints
+from kinfat.base.compiled import compiled, vectorised
+from kinfat.base.errors import InputError
+
+Residue = Literal["half", "closed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """Counted cycles. A range is peak to trough, twice the amplitude; a half cycle counts 0.5."""
+
+    ranges: Floats
+    means: Floats
+    counts: Floats
+
+    def matrix(self, range_edges: ArrayLike, mean_edges: ArrayLike) -> Floats:
+        """Counts by range (rows) and mean (columns), given bin edges or numbers of bins."""
+        bins: Any = [range_edges, mean_edges]
+        counts = np.histogram2d(self.ranges, self.means, bins, weights=self.counts)[0]
+        if counts.sum() < self.counts.sum() * (1 - 1e-12):
+            raise InputError("some cycles fall outside the bins", "Widen the bin edges")
+        return counts
+
+    def equivalent_range(self, slope: float, reference_cycles: float) -> float:
+        """The constant range that does the same Miner damage in the reference number of cycles."""
+        largest = float(self.ranges.max(initial=0))
+        if largest == 0:
+            return 0.0
+        total = float(self.counts @ (self.ranges / largest) ** slope)
+        return largest * (total / reference_cycles) ** (1 / slope)
+
+
+def rainflow(signal: ArrayLike, residue: Residue = "half", min_range: float = 0.0) -> Cycles:
+    """Count a signal's cycles, leaving out those with a range under `min_range`.
+
+    What is left at the ends counts as half cycles, or is "closed" into full cycles as if the
+    signal repeated. A plateau is one point; a constant signal has no cycles.
+    """
+    values = np.ascontiguousarray(signal, dtype=float)
+    if values.ndim != 1:
+        raise InputError("the signal is not a list of numbers", "Give one channel")
+    points = np.empty(len(values) + 2)
+    turns = _turning_points(values, points)
+    if turns < 0:
+        raise InputError("the signal holds NaN or infinity", "Cut or mend the signal")
+    table = np.empty((3, turns + 1))
+    table = table[:, : _count(points, turns, _is_closed(residue), table, 0)]
+    return Cycles(*(table[:, table[0] >= min_range] if min_range > 0 else table))
+
+
+def rainflow_of_combinations(
+    coefficients: Floats, loads: Floats, residue: Residue
+) -> tuple[Cycles, Ints]:
+    """The cycles of each row of `coefficients @ loads`, end to end, and each cycle's row."""
+    table, ends = _count_rows(
+        np.ascontiguousarray(coefficients), np.ascontiguousarray(loads), _is_closed(residue)
+    )
+    return Cycles(*table[:, : ends[-1]]), np.repeat(np.arange(len(coefficients)), np.diff(ends))
+
+
+def _is_closed(residue: str) -> bool:
+    if residue not in ("half", "closed"):
+        raise InputError(f"'{residue}' is not a way to count the residue", "Use half or closed")
+    return residue == "closed"
+
+
+@compiled
+def _turning_points(signal: Floats, points: Floats) -> int:
+    """Write the first point, every reversal and the last point. -1 if a value is not finite."""
+    if len(signal) == 0:
+        return 0
+    points[0] = previous = signal[0]
+    last, direction, poison = 0, 0, 0.0
+    for value in signal:
+        # Without branches, since in a noisy signal the next reversal cannot be predicted.
+        step = (value > previous) - (value < previous)
+        last += (step != 0) & (step != direction)
+        direction = step if step != 0 else direction
+        points[last] = previous = value
+        poison += value * 0.0
+    return last + 1 if poison == 0 else -1
+
+
+@compiled
+def _count(points: Floats, turns: int, closed: bool, table: Floats, filled: int) -> int:
+    """Append range, mean and count to the table. `points` doubles as the stack."""
+    if closed and turns > 1:
+        peak = int(np.argmax(points[:turns]))
+        turns = _turning_points(np.concatenate((points[peak:turns], points[: peak + 1])), points)
+    bottom = top = 0
+    for i in range(turns):
+        newest = points[i]
+        while top - bottom >= 2:
+            older, old = points[top - 2], points[top - 1]
+            if abs(newest - old) < abs(old - older):
+                break
+            table[0, filled], table[1, filled] = abs(old - older), (old + older) / 2
+            if top - bottom == 2 and not closed:
+                table[2, filled] = 0.5
+                bottom += 1
+            else:
+                table[2, filled] = 1.0
+                top -= 2
+            filled += 1
+        points[top] = newest
+        top += 1
+    for i in range(bottom, top - 1):
+        table[0, filled] = abs(points[i + 1] - points[i])
+        table[1, filled], table[2, filled] = (points[i + 1] + points[i]) / 2, 0.5
+        filled += 1
+    return filled
+
+
+@compiled
+def _count_rows(coefficients: Floats, loads: Floats, closed: bool) -> tuple[Floats, Ints]:
+    samples = loads.shape[1]
+    signal, points = np.empty(samples), np.empty(samples + 2)
+    table, ends = np.empty((3, 16 * samples)), np.zeros(len(coefficients) + 1, np.int64)
+    for row in range(len(coefficients)):
+        _combine(coefficients[row], loads, signal)
+        turns = _turning_points(signal, points)
+        if ends[row] + turns + 1 > table.shape[1]:
+            table = np.concatenate((table, np.empty_like(table)), axis=1)
+        ends[row + 1] = _count(points, turns, closed, table, ends[row])
+    return table, ends
+
+
+@vectorised
+def _combine(coefficients: Floats, loads: Floats, signal: Floats) -> None:
+    signal[:] = 0.0
+    for channel in range(len(coefficients)):
+        factor, values = coefficients[channel], loads[channel]
+        for i in range(len(signal) if factor else 0):
+            signal[i] += factor * values[i]
