@@ -46,10 +46,14 @@ class Strengths(Model):
 
 
 class Barrier(Model):
-    """The energy barrier to bond rupture (U), and how much stress lowers it (gamma)."""
+    """The energy barrier to bond rupture (U), and how much stress lowers it (gamma).
+
+    The enthalpy is the part of U that sets the effect of temperature; by default it is all of it.
+    """
 
     activation_energy_kj_mol: Energy
     activation_volume_m3_mol: Annotated[Number, _within(1e-6, 0.1, "m³/mol")]
+    activation_enthalpy_kj_mol: Energy | None = None
 
 
 class Mode(Barrier):
@@ -57,7 +61,6 @@ class Mode(Barrier):
 
     heating_k_s_pa2: Annotated[Number, _within(0, 1e-12, "K s/Pa²")] = 0.0
     relaxation_stress_mpa: Annotated[Number, _within(0.01, 1e5, "MPa")] | None = None
-    activation_enthalpy_kj_mol: Energy | None = None
 
 
 class Evidence(Model):

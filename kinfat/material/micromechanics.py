@@ -1,0 +1,76 @@
+"""A card for a new material, from the measured elastic constants of its ply."""
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from kinfat.base.arrays import Floats
+from kinfat.base.errors import InputError, require_positive
+from kinfat.material.card import Card, Evidence
+from kinfat.material.elastic import Elasticity
+from kinfat.material.unit_cell import UnitCell
+
+_TETHER = 0.003  # a constituent may move by a factor of e to mend a 0.3 % error in the ply
+_WORST_MISS = 0.03
+
+
+def fit_constituents(
+    base: Card,
+    fibre_volume_fraction: float,
+    e1_gpa: float,
+    e2_gpa: float,
+    g12_gpa: float,
+    nu12: float,
+    nu23: float | None = None,
+) -> Card:
+    """The base card with this ply, and in-situ fibre and matrix that give it in a hexagonal array.
+
+    Five measurements cannot fix seven constants, so of all that fit, those nearest the base
+    card's are taken. The matrix stays isotropic. Strengths and kinetic constants remain the
+    base's: set the first, and calibrate the second.
+    """
+    measured = {"e1_gpa": e1_gpa, "e2_gpa": e2_gpa, "g12_gpa": g12_gpa, "nu12": nu12}
+    measured |= {} if nu23 is None else {"nu23": nu23}
+    require_positive(**measured)
+    base.ply.changed(measured)  # refuses constants that no ply can have
+    cell = UnitCell(fibre_volume_fraction)
+
+    def residuals(moves: Floats) -> Floats:
+        try:
+            ply = cell.homogenise(*_constituents(base, moves))
+        except ValueError:  # a trial step past positive definiteness
+            return np.ones(len(measured) + len(moves)) * 1e3
+        misses = [getattr(ply, key) / value - 1 for key, value in measured.items()]
+        return np.append(misses, _TETHER * moves)
+
+    limits = np.array([[-3, -3, -3, -1, -1, -3, -0.7], [3, 3, 3, 0.5, 0.9, 3, 0.0]])
+    limits[1, -1] = max(np.log(0.47 / base.matrix.nu12), 0.01)
+    fit = least_squares(residuals, np.zeros(7), bounds=limits, diff_step=1e-5, ftol=1e-6)
+    if np.abs(fit.fun[: len(measured)]).max() > _WORST_MISS:
+        worst = list(measured)[int(np.abs(fit.fun[: len(measured)]).argmax())]
+        raise InputError(
+            f"no fibre and matrix like those of '{base.name}' give this ply's {worst}",
+            "Check the units and the fibre fraction, or start from a card of the same fibre",
+        )
+    fibre, matrix = _constituents(base, fit.x)
+    summary = f"Not calibrated: the kinetic constants are those of '{base.name}'."
+    return base.changed(
+        {
+            "fibre_volume_fraction": fibre_volume_fraction,
+            "ply": cell.homogenise(fibre, matrix).changed(measured),
+            "fibre": fibre,
+            "matrix": matrix,
+            "log10_life_scatter": None,
+            "evidence": Evidence(summary=summary),
+        }
+    )
+
+
+def _constituents(base: Card, moves: Floats) -> tuple[Elasticity, Elasticity]:
+    factors = np.exp(moves).tolist()
+    keys = "e1_gpa", "e2_gpa", "g12_gpa", "nu12", "nu23"
+    fibre = {key: getattr(base.fibre, key) * factors[n] for n, key in enumerate(keys)}
+    modulus, ratio = base.matrix.e1_gpa * factors[5], base.matrix.nu12 * factors[6]
+    matrix = dict(
+        zip(keys, (modulus, modulus, modulus / (2 + 2 * ratio), ratio, ratio), strict=True)
+    )
+    return base.fibre.changed(fibre), base.matrix.changed(matrix)
