@@ -8,13 +8,13 @@ import math
 import numpy as np
 
 from kinfat.base.arrays import Floats, Ints
-from kinfat.base.compiled import compiled
+from kinfat.base.compiled import brief
 
 _NEGLIGIBLE = 1e-4  # of the largest value of its mode; the tolerance is absolute below this
-_EAGER = 0.7  # slots this near their limit are refreshed along with those that are over it
+_EAGER = 0.5  # slots this near their limit are refreshed along with those that are over it
 
 
-@compiled
+@brief
 def slot_sums(per_pair: Floats, shares: Floats, slots: Ints, count: int) -> Floats:
     """Values over (item, history), weighted by the histories' shares and added up by slot."""
     sums = np.zeros(count)
@@ -24,7 +24,7 @@ def slot_sums(per_pair: Floats, shares: Floats, slots: Ints, count: int) -> Floa
     return sums
 
 
-@compiled
+@brief
 def floored(by_slot: Floats) -> Floats:
     """The values, with the negligible ones raised to the level at which they would matter."""
     largest, raised = np.zeros(2), by_slot.copy()
@@ -35,7 +35,7 @@ def floored(by_slot: Floats) -> Floats:
     return raised
 
 
-@compiled
+@brief
 def allowed_error_rates(
     phi: Floats,
     spent: Floats,
@@ -63,7 +63,7 @@ def allowed_error_rates(
     return allowed
 
 
-@compiled
+@brief
 def choose_work(
     errors: Floats,
     sketch_errors: Floats,

@@ -48,7 +48,7 @@ class Coupon:
         self.walls = Walls(laminates, settings.ply_degradation)
         self._flows = np.zeros((1, 2, 6))
         self._flows[0, 0, FZ] = settings.load_factor * laminate.thickness_mm * MM
-        self._compliance = self.walls.state(self.walls.intact()).strain[0, 0, 0]
+        self._compliance = self.walls.undamaged.strain[0, 0, 0]
         self._unbridged = None
         bridged = any(
             isinstance(m, Card) and m.cracked_ply == "bridged" for m in self.walls.materials
@@ -74,11 +74,11 @@ class LoadedSection:
         adjusted = replace(section, laminates=_adjusted(section.laminates, settings))
         self.beam = Beam(adjusted, settings.ply_degradation)
         self.walls = self.beam.walls
-        self._settings = settings
+        self._settings, self._latest = settings, self.walls.undamaged
         self._first = self.beam.intact().principal[:2]
 
     def respond(self, failed: Bools) -> Response:
-        walls = self.walls.state(failed)
+        walls = self._latest = self.walls.state(failed, self._latest)
         beam = self.beam.solve(walls, self._settings.shear_flow)
         thermal = walls.thermal_stress + walls.stress @ beam.thermal_flows[self.walls.wall]
         flows = self._settings.load_factor * beam.flows

@@ -20,8 +20,13 @@ def vectorised(function: Function) -> Function:
     return _compile(function, fastmath=True)
 
 
-def _compile(function: Function, fastmath: bool) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+def brief(function: Function) -> Function:
+    """Compile a function that ends so soon that handing over the GIL would cost more than it."""
+    return _compile(function, fastmath=False, nogil=False)
+
+
+def _compile(function: Function, fastmath: bool, nogil: bool = True) -> Function:
+    options = {"nogil": nogil, "error_model": "numpy", "fastmath": fastmath}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # a read-only install with no writable home has nowhere to cache

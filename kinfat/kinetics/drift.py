@@ -121,10 +121,16 @@ def _size(term: Term, new: Floats, old: Floats, envelope: Floats) -> float:
     for component in range(1 if across else 0, 4 if across else 1):
         # (s22 - s33)^2 / 4 is at most (s22^2 + s33^2) / 2.
         weight = term["opening_weight"] + term["shear_weight"] / 2 if 0 < component < 3 else 1.0
-        for column in range(7):
-            value = 0.0
-            for load in range(8):
-                value += (new[component, load] - old[component, load]) * envelope[column, load]
-            means += weight * value * value if column == 0 else 0.0
-            spreads += weight * value * value if column > 0 else 0.0
+        mean = 0.0
+        for load in range(8):
+            mean += (new[component, load] - old[component, load]) * envelope[0, load]
+        means += weight * mean * mean
+        # Written out, so that the differences stay in registers.
+        fx, fy = new[component, 0] - old[component, 0], new[component, 1] - old[component, 1]
+        fz, mx = new[component, 2] - old[component, 2], new[component, 3] - old[component, 3]
+        my, mz = new[component, 4] - old[component, 4], new[component, 5] - old[component, 5]
+        for axis in range(1, 7):
+            value = fx * envelope[axis, 0] + fy * envelope[axis, 1] + fz * envelope[axis, 2]
+            value += mx * envelope[axis, 3] + my * envelope[axis, 4] + mz * envelope[axis, 5]
+            spreads += weight * value * value
     return (math.sqrt(means) + math.sqrt(spreads)) / term["knee_stress"]

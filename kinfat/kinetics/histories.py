@@ -42,6 +42,7 @@ def pack(
         share = heat_weight = seconds / block.duration_s
         if cooling_rate is not None:
             heat_weight = np.diff(np.exp(cooling_rate * (block.time_s - block.time_s[-1])))
+        heat_weight = heat_weight * block.cyclic
         steps.append(np.append(share, 0.0))
         squares = changes * (heat_weight / seconds**2) @ changes.T, changes * share @ changes.T
         shared = ends[index : index + 2], block.sustained, np.abs(block.loads).max(axis=1), *squares

@@ -55,7 +55,9 @@ def rate_terms(card: Card, weights: tuple[float, float] | None = None) -> Terms:
     ):
         if barrier is not None:
             energy = 1e3 * barrier.activation_energy_kj_mol
-            enthalpy = 1e3 * (mode.activation_enthalpy_kj_mol or barrier.activation_energy_kj_mol)
+            enthalpy = 1e3 * (
+                barrier.activation_enthalpy_kj_mol or barrier.activation_energy_kj_mol
+            )
             knee = max(1 - card.knee_fraction, _LOWEST_KNEE) * energy
             rows.append(
                 (

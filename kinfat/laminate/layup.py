@@ -1,21 +1,36 @@
 """Layup notation, such as "[(±45/0)4/±45]", "[0/90]2s" and "0:3.52,45:1.525,-45:1.525"."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from kinfat.base import limits
 from kinfat.base.errors import InputError
 from kinfat.laminate.stack import Laminate, Material, Ply
 from kinfat.material.card import load_card
 
-Layer = tuple[float, float | None]  # angle in degrees, and thickness in mm where it is given
+HYBRID_GLASS = "optimat-ud"
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
-_PLY = re.compile(rf"(±|∓|[+-]?)({_NUMBER})(?::({_NUMBER}))?(?:_(\d+))?")
-_REPEAT = re.compile(r"_?(\d*)(s|t?)")
+_PLY = re.compile(rf"(±|∓|[+-]?)({_NUMBER})(?::({_NUMBER}))?(?:_(\d+))?(c?)")
+_REPEAT = re.compile(r"_?(\d*)(c?)(s|t?)")
 _CLOSING = {"[": "]", "(": ")"}
 _SPELLINGS = {"+/-": "±", "+-": "±", "-/+": "∓", "-+": "∓", "−": "-", "–": "-", "°": "", "º": ""}
+
+
+class Layer(NamedTuple):
+    """One ply of a layup. `glass` is set for the plies of a hybrid that are not marked C."""
+
+    angle_deg: float
+    thickness_mm: float
+    glass: bool = False
+
+
+class _Written(NamedTuple):
+    angle_deg: float
+    thickness_mm: float | None
+    carbon: bool
 
 
 def layup(notation: str, material: Material | str | Path) -> Laminate:
@@ -24,24 +39,36 @@ def layup(notation: str, material: Material | str | Path) -> Laminate:
     Plies are parted by "/", "," or ";". A ply is an angle in degrees, with an optional thickness
     in mm after a colon; "±45" is two plies, and "0_3" is three. A bracket may be followed by a
     repeat count, by "s" to mirror it, or by both. Either every ply has a thickness or none has,
-    and then each is 1 mm thick.
+    and then each is 1 mm thick. In a hybrid such as "[±45/(0)4C]s", the plies marked C are of
+    `material`, and the others are of the shipped glass card.
     """
     solid = load_card(material) if isinstance(material, str | Path) else material
-    return Laminate(Ply(solid, angle, thickness) for angle, thickness in parse_layup(notation))
+    return stack_layers(parse_layup(notation), solid)
 
 
-def parse_layup(notation: str) -> list[tuple[float, float]]:
-    """The angle in degrees and the thickness in mm of every ply, in stacking order."""
+def stack_layers(layers: Sequence[Layer], material: Material) -> Laminate:
+    glass = load_card(HYBRID_GLASS) if any(layer.glass for layer in layers) else material
+    return Laminate(
+        Ply(glass if each.glass else material, each.angle_deg, each.thickness_mm) for each in layers
+    )
+
+
+def parse_layup(notation: str) -> tuple[Layer, ...]:
+    """Every ply, in stacking order."""
     parser = _Parser(notation)
     layers = parser.sequence(depth=0)
     if parser.position < len(parser.text):
         parser.fail("expected '/' or the end")
-    if len({thickness is None for _, thickness in layers}) > 1:
+    if len({layer.thickness_mm is None for layer in layers}) > 1:
         raise InputError(
             f"in layup '{notation:.80}' only some plies have a thickness",
             "Give every ply as angle:mm with a decimal point, or none of them",
         )
-    return [(angle, 1.0 if thickness is None else thickness) for angle, thickness in layers]
+    hybrid = any(layer.carbon for layer in layers)
+    return tuple(
+        Layer(angle, 1.0 if thickness is None else thickness, hybrid and not carbon)
+        for angle, thickness, carbon in layers
+    )
 
 
 class _Parser:
@@ -57,7 +84,7 @@ class _Parser:
         self.text = re.sub(r"(?<![\d.]) | (?![\d.])", "", " ".join(text.split()))
         self.position = 0
 
-    def sequence(self, depth: int) -> list[Layer]:
+    def sequence(self, depth: int) -> list[_Written]:
         layers = self._item(depth)
         while self._next() in ("/", ",", ";"):
             self.position += 1
@@ -76,10 +103,10 @@ class _Parser:
     def _next(self) -> str:
         return self.text[self.position : self.position + 1]
 
-    def _item(self, depth: int) -> list[Layer]:
+    def _item(self, depth: int) -> list[_Written]:
         return self._group(depth + 1) if self._next() in _CLOSING else self._ply()
 
-    def _group(self, depth: int) -> list[Layer]:
+    def _group(self, depth: int) -> list[_Written]:
         if depth > limits.LAYUP_DEPTH:
             self.fail(f"brackets nest deeper than the limit of {limits.LAYUP_DEPTH}")
         closing = _CLOSING[self._next()]
@@ -88,22 +115,26 @@ class _Parser:
         if self._next() != closing:
             self.fail(f"expected '{closing}'")
         self.position += 1
-        repeats, mirror = self._take(_REPEAT, "expected a repeat count").groups()
-        layers = self._repeated(layers, repeats)
+        repeats, carbon, mirror = self._take(_REPEAT, "expected a repeat count").groups()
+        layers = self._repeated([w._replace(carbon=True) if carbon else w for w in layers], repeats)
         if mirror == "s":
             self._check_count(2 * len(layers))
             return layers + layers[::-1]
         return layers
 
-    def _ply(self) -> list[Layer]:
-        sign, angle, thickness, repeats = self._take(_PLY, "expected a ply angle").groups()
+    def _ply(self) -> list[_Written]:
+        sign, angle, thickness, repeats, carbon = self._take(_PLY, "expected a ply angle").groups()
         if float(angle) > 180:
             self.fail(f"{angle} degrees is beyond 180; write a repeated ply like 45_2")
         if re.match(r"0\d", angle):
             self.fail(f"'{angle}' could be an angle or a repeat; write a repeated ply like 0_2")
         signs = {"±": (1, -1), "∓": (-1, 1), "-": (-1,)}.get(sign, (1,))
         size = None if thickness is None else float(thickness)
-        return self._repeated([(each * float(angle) + 0.0, size) for each in signs], repeats)
+        if size is not None and not 0 < size < 1000:
+            self.fail("a thickness must be above 0 and under 1000 mm")
+        return self._repeated(
+            [_Written(each * float(angle) + 0.0, size, bool(carbon)) for each in signs], repeats
+        )
 
     def _take(self, pattern: re.Pattern[str], problem: str) -> re.Match[str]:
         match = pattern.match(self.text, self.position)
@@ -112,7 +143,7 @@ class _Parser:
         self.position = match.end()
         return match
 
-    def _repeated(self, layers: list[Layer], repeats: str | None) -> list[Layer]:
+    def _repeated(self, layers: list[_Written], repeats: str | None) -> list[_Written]:
         count = float(repeats or 1)
         if not 1 <= count <= limits.LAYUP_REPEATS:
             self.fail(f"a repeat count must be from 1 to the limit of {limits.LAYUP_REPEATS}")

@@ -23,6 +23,7 @@ from kinfat.material.elastic import IN_PLANE
 class WallState:
     """The walls' response for one set of failed plies."""
 
+    failed: Bools  # (ply, mode)
     strain: Floats  # (wall, 3, 2): wall strain per unit of (N, q)
     thermal_strain: Floats  # (wall, 3, 2): strain of the unloaded wall
     axial_modulus: Floats  # (ply,): the ply's axial stress per axial strain of its wall
@@ -65,6 +66,7 @@ class Walls:
         self._thermal_load = rotation.mT @ held_stress
         self._stress_per_strain = to_matrix @ stiffness @ rotation
         self._thermal_stress = mismatch - to_matrix @ held_stress
+        self.undamaged = self.state(self.intact())
 
     def intact(self) -> Bools:
         """A (ply, mode) table in which nothing has failed."""
@@ -73,19 +75,33 @@ class Walls:
     def sum_by_wall(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self._first_ply)
 
-    def state(self, failed: Bools) -> WallState:
-        chosen = np.arange(len(failed)), failed[:, 0] + 2 * failed[:, 1]
-        stiffness, thickness = self._stiffness[chosen], self.thickness[:, None, None]
-        compliance = np.linalg.inv(self.sum_by_wall(thickness * stiffness))
-        thermal_strain = compliance @ self.sum_by_wall(thickness * self._thermal_load[chosen])
+    def state(self, failed: Bools, earlier: WallState | None = None) -> WallState:
+        """With an `earlier` state, only the walls in which something has failed since are solved."""
+        if earlier is None:
+            return self._solve(failed, np.arange(len(failed)))
+        walls = np.unique(self.wall[(failed != earlier.failed).any(axis=1)])
+        plies = np.flatnonzero(np.isin(self.wall, walls, kind="table"))
+        arrays = {name: values.copy() for name, values in vars(earlier).items()}
+        for name, values in vars(self._solve(failed, plies)).items() if walls.size else ():
+            arrays[name][walls if name.endswith("strain") else plies] = values
+        return WallState(**arrays)
+
+    def _solve(self, failed: Bools, plies: Ints) -> WallState:
+        """The state of the walls that these plies make up."""
+        _, first, wall = np.unique(self.wall[plies], return_index=True, return_inverse=True)
+        chosen = plies, failed[plies, 0] + 2 * failed[plies, 1]
+        stiffness, thickness = self._stiffness[chosen], self.thickness[plies, None, None]
+        compliance = np.linalg.inv(np.add.reduceat(thickness * stiffness, first))
+        thermal_strain = compliance @ np.add.reduceat(thickness * self._thermal_load[chosen], first)
         strain = compliance[:, :, ::2]
-        own_strain, per_strain = strain[self.wall], self._stress_per_strain[chosen]
+        own_strain, per_strain = strain[wall], self._stress_per_strain[chosen]
         return WallState(
+            failed=failed[plies],
             strain=strain,
             thermal_strain=thermal_strain,
             axial_modulus=(stiffness[:, 0] * own_strain[:, :, 0]).sum(1) / own_strain[:, 0, 0],
             stress=per_strain @ own_strain,
-            thermal_stress=per_strain @ thermal_strain[self.wall] + self._thermal_stress[chosen],
+            thermal_stress=per_strain @ thermal_strain[wall] + self._thermal_stress[chosen],
         )
 
 

@@ -1,7 +1,6 @@
 """A stretch of load history, and how much of the life it stands for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,22 +16,15 @@ FX, FY, FZ, MX, MY, MZ = range(6)
 Temperature = float | Sequence[tuple[float, float]]
 
 
-@dataclass(frozen=True, eq=False, init=False)
 class LoadBlock:
     """The six section loads over time, linear between samples.
 
     `loads` is (6, time): Fx, Fy, Fz in N and Mx, My, Mz in N m, in the section's own frame.
     `time_share` is the fraction of the calendar life spent in this block. `temperature_c` is one
     ambient temperature, or (temperature, weight) pairs for the seasons. `sustained` is the load
-    that the matrix has relaxed under; by default it is the block's mean.
+    that the matrix has relaxed under; by default it is the block's mean. A block that is not
+    `cyclic`, such as a piece of a static ramp, causes no hysteretic heating.
     """
-
-    time_s: Floats
-    loads: Floats
-    time_share: float
-    temperatures_k: Floats
-    temperature_weights: Floats
-    sustained: Floats
 
     def __init__(
         self,
@@ -41,6 +33,7 @@ class LoadBlock:
         time_share: float = 1.0,
         temperature_c: Temperature = 20.0,
         sustained: ArrayLike | None = None,
+        cyclic: bool = True,
     ) -> None:
         time, values = np.asarray(time_s, dtype=float), np.asarray(loads, dtype=float)
         check_time(time)
@@ -52,9 +45,9 @@ class LoadBlock:
             raise InputError(f"time_share is {time_share:g}", "Give zero or more")
         if sustained is None:
             sustained = np.trapezoid(values, time) / (time[-1] - time[0])
-        fields = (time, values, time_share, *_seasons(temperature_c), np.asarray(sustained, float))
-        for name, value in zip(self.__annotations__, fields, strict=True):
-            object.__setattr__(self, name, value)
+        self.time_s, self.loads, self.time_share = time, values, time_share
+        self.temperatures_k, self.temperature_weights = _seasons(temperature_c)
+        self.sustained, self.cyclic = np.asarray(sustained, dtype=float), cyclic
 
     @property
     def duration_s(self) -> float:

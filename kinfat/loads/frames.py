@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from kinfat.base.arrays import Floats
-from kinfat.loads.block import FX, FY, MX, MY
+from kinfat.loads.block import FX, FY, FZ, MX, MY, MZ
 
 Frame = Literal["chord", "pitched", "coned"]
 
@@ -23,3 +23,12 @@ def feathered(loads: Floats, angle: Floats | float) -> Floats:
         turned[x] = cos * loads[x] - sin * loads[y]
         turned[y] = sin * loads[x] + cos * loads[y]
     return turned
+
+
+def about_origin(loads: Floats, point: tuple[float, float]) -> Floats:
+    """Loads that act at a point of the section, with their moments taken about its origin."""
+    (x, y), moved = point, loads.copy()
+    moved[MX] += y * loads[FZ]
+    moved[MY] -= x * loads[FZ]
+    moved[MZ] += x * loads[FY] - y * loads[FX]
+    return moved

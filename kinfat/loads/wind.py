@@ -13,6 +13,7 @@ from kinfat.base.errors import InputError, require_positive
 
 WIDEST_BIN = 2.0  # m/s, unless the site says otherwise
 _SEED_SPREAD = 0.6, 0.04  # m/s and fraction: how far apart the means of one bin's seeds may lie
+_STRONGEST_WIND = 100.0  # m/s
 _NEAR_NOMINAL = 0.35  # m/s
 
 
@@ -57,6 +58,7 @@ class BlockInfo:
     occurrences_per_year: float | None = None
     weight: float | None = None
     temperature_c: float | None = None
+    power_w: float | None = None  # the mean electrical power
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,11 @@ def share_out(
         elif block.occurrences_per_year is not None:
             shares[index] = block.occurrences_per_year * block.duration_s / YEAR
         elif block.wind_speed is not None and site is not None:
+            if block.wind_speed > _STRONGEST_WIND:
+                raise InputError(
+                    f"block '{block.name}' has a mean wind of {block.wind_speed:.4g} m/s",
+                    "Name the hub's wind_channel, or give the block a wind_speed",
+                )
             speeds[index] = block.wind_speed
         else:
             lacking = "it has no wind speed" if site else "the case gives no mean_wind_speed"
@@ -111,9 +118,7 @@ def wind_bins(speeds: Floats, width: float | None = None) -> tuple[Ints, Floats]
             first, count = speeds[index], count + 1
         members[index] = count - 1
     means = np.bincount(members, speeds) / np.bincount(members)
-    whole = np.round(means)
-    on_whole = np.abs(means - whole).max() < _NEAR_NOMINAL and len(set(whole)) == count
-    nominal = whole if on_whole else means
+    nominal = _nominal(means)
     gaps = np.diff(nominal)
     width = width or min(
         WIDEST_BIN, float(np.quantile(gaps, 0.5, method="lower")) if gaps.size else np.inf
@@ -122,3 +127,14 @@ def wind_bins(speeds: Floats, width: float | None = None) -> tuple[Ints, Floats]
     reach = np.where(gaps < 1.25 * width, gaps, width) / 2
     low, high = nominal - np.append(width / 2, reach), nominal + np.append(reach, width / 2)
     return members, np.column_stack([np.maximum(low, 0), nominal, high])
+
+
+def _nominal(means: Floats) -> Floats:
+    """The whole speeds that the simulations were set to, if the means lie near any."""
+    for step, first in ((2, 0), (2, 1), (1, 0)):
+        whole = first + step * np.round((means - first) / step)
+        misses = np.abs(whole - means)
+        near = misses.max() < _NEAR_NOMINAL * step and np.median(misses) < _NEAR_NOMINAL
+        if near and len(set(whole)) == len(means):
+            return whole
+    return means

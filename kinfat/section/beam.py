@@ -80,7 +80,8 @@ class Beam:
         x, y = ((start + end) / 2)[self.walls.wall].T
         self._integrals += _VANISHING_AREA * np.column_stack([x**0, x, y, x * x, y * y, x * y])
         # A closed cell is so much stiffer that the twisting of the walls themselves is left out.
-        self._open_torsion = 0.0 if self._cells.size else self._wall_torsion()
+        self.is_open = not self._cells.size
+        self._open_torsion = self._wall_torsion() if self.is_open else 0.0
 
     def solve(self, walls: WallState, shear_flow: bool = True) -> BeamState:
         """Flows with the coupling of stretch and shear in unbalanced walls included.
@@ -132,7 +133,7 @@ class Beam:
         )
 
     def intact(self, shear_flow: bool = True) -> BeamState:
-        return self.solve(self.walls.state(self.walls.intact()), shear_flow)
+        return self.solve(self.walls.undamaged, shear_flow)
 
     def properties(self) -> SectionProperties:
         state = self.intact()
@@ -153,6 +154,16 @@ class Beam:
             shear_centre=_point(-twist[1] / twist[5], twist[0] / twist[5]),
             cells=self._cells.shape[1],
         )
+
+    def flap_shares(self) -> Floats:
+        """Each merged ply's share of the undamaged flapwise stiffness."""
+        walls = self.walls.undamaged
+        state = self.solve(walls)
+        flap, _, angle = state.principal
+        curvature = np.linalg.solve(state.stiffness, [0, -np.sin(angle), np.cos(angle)])
+        k0, ky, kx = curvature[0], curvature[1], -curvature[2]
+        square = [k0**2, 2 * k0 * kx, 2 * k0 * ky, kx**2, ky**2, 2 * kx * ky]
+        return flap * walls.axial_modulus * (self._integrals @ square)
 
     def _open_flow(self, element_stiffness: Floats) -> Floats:
         """Mean shear flows that balance the change of N along the span under unit Fx and Fy."""

@@ -59,7 +59,8 @@ def assemble(
     strips, middle = lay_strips(nodes, walls, fills)
     path = list(middle)
     middle_x = (nodes[:, 0].min() + nodes[:, 0].max()) / 2
-    connectivity, elements, sides, shell_lengths = [], [], [], []
+    connectivity: list[tuple[int, int]] = []
+    elements, sides, shell_lengths = [], [], []
     for wall, strip, fractions in zip(walls, strips, cuts, strict=True):
         chain = [wall.start, *range(len(path), len(path) + len(fractions) - 2), wall.end]
         path += list(_between(middle[[wall.start, wall.end]], fractions[1:-1]))
@@ -75,7 +76,7 @@ def assemble(
     reached = np.cumsum([0.0, *shell_lengths]) / (sum(shell_lengths) or 1.0)
     arcs = np.column_stack([reached[:-1], reached[1:]])
     arcs[np.array(sides) == "web"] = np.nan
-    kept, renumbered = np.unique(connectivity, return_inverse=True)
+    kept, renumbered = np.unique(np.array(connectivity), return_inverse=True)
     return Section(
         nodes=np.array(path)[kept],
         connectivity=renumbered.reshape(-1, 2),

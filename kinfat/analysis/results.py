@@ -1,0 +1,104 @@
+"""What an assessment finds. Arrays with a mode axis hold longitudinal, then transverse."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinfat.base.arrays import Bools, Floats, Ints
+
+Texts = NDArray[np.str_]
+R_GROUPS = ("0.5 to 1", "0 to 0.5", "-1 to 0", "below -1", "above 2", "1 to 2")
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    corners_m: Floats  # (element, 4, 2): x and y
+    side: Texts
+    arcs: Floats  # (element, 2): fractions of the perimeter; NaN in webs
+
+
+@dataclass(frozen=True, eq=False)
+class Plies:
+    """Every ply that has a card.
+
+    `life_years` is the time of failure. For a ply that has not `failed` it is extrapolated at the
+    final stiffness, or is the time at which the whole section failed.
+    """
+
+    element: Ints
+    layer: Texts
+    material: Texts
+    card: Texts
+    angle_deg: Floats
+    thickness_mm: Floats
+    damage: Floats  # (ply, mode): n, from 0 to 1
+    phi: Floats  # (ply, mode)
+    failed: Bools  # (ply, mode)
+    life_years: Floats  # (ply, mode)
+    block_shares: Floats  # (ply, mode, block): of the ply's Phi
+    below_knee_share: Floats  # (ply, mode)
+    bending_stress: Floats  # (ply, 4, 2): undamaged matrix stress in Pa per N m of Mx and My
+    thermal_stress: Floats  # (ply, 4, 2): the same per unit of 1 and of the temperature in K
+
+
+@dataclass(frozen=True, eq=False)
+class MinerDamage:
+    """One entry for each material and direction in each element, over the design life."""
+
+    element: Ints
+    material: Texts
+    damage_by_block: Floats  # (entry, block)
+    damage_by_r: Floats  # (entry, group of R_GROUPS)
+    bending_load: Floats  # (entry, 2): in the diagram's unit, per N m of Mx and My
+
+    @property
+    def damage(self) -> Floats:
+        return self.damage_by_block.sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class SectionResult:
+    """One station. `stiffness` is flapwise and edgewise, as shares of the first."""
+
+    span: float
+    design_life_years: float
+    section_failure_years: float  # NaN unless a bending stiffness has halved
+    principal_angle_deg: float
+    tension_centre_m: Floats
+    warming_k: float
+    elements: Elements
+    plies: Plies
+    stiffness_times_years: Floats  # (change,)
+    stiffness: Floats  # (change, 2)
+    not_assessed: Texts
+    not_assessed_flap_share: float  # of the flapwise stiffness
+    miner: MinerDamage | None = None
+
+    def critical_ply(self, mode: int) -> int | None:
+        """The first to fail in a mode, or the one with most damage if the section failed first."""
+        plies = self.plies
+        order = np.lexsort((-plies.phi[:, mode], plies.life_years[:, mode]))
+        return int(order[0]) if order.size else None
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """The load blocks. Wind speeds are nominal, in m/s, and NaN for events."""
+
+    name: Texts
+    time_share: Floats
+    wind_bins: Floats  # (block, 3): low edge, speed and high edge
+    power_w: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class BladeResult:
+    """A whole run. `inputs` holds the case with every default filled in, the cards and diagrams."""
+
+    sections: tuple[SectionResult, ...]
+    blocks: Blocks
+    inputs: dict[str, Any]
+    warnings: tuple[str, ...]
+    version: str
