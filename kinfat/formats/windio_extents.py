@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import combinations
-from typing import cast
 
 import numpy as np
 
@@ -79,7 +78,7 @@ def version_2_extent(node: Node, twist: Curve, sweep: Curve, lone_allowed: bool 
         defined = [_handle(item) for item in node["width"]["defines"]]
         given = {h: position for h, position in given.items() if h not in defined} or given
     if lone_allowed and len(given) == 1 and not width:
-        return Extent(*(given.get(handle) for handle in HANDLES))
+        return Extent(given.get("start"), given.get("end"), given.get("midpoint"))
     middle = planes.get("midpoint")
     extent = _extent(node, given, width, middle.side if middle else None)
     if "start" in planes:
@@ -160,7 +159,7 @@ def _handle(node: Node) -> Handle:
     name = node.text().removesuffix("_nd_arc")
     if name not in HANDLES:
         node.fail(f"'{node.text()}' is not an arc handle")
-    return cast(Handle, name)
+    return name
 
 
 def _reference(node: Node) -> Reference:

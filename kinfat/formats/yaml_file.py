@@ -65,7 +65,7 @@ def _check_bounds(text: str, path: Path) -> None:
                 f"{limits.YAML_NODES:,} values with aliases expanded",
                 "Check that it is a blade file",
                 path,
-                f"line {event.start_mark.line + 1}",
+                f"line {event.start_mark.line + 1}" if event.start_mark else None,
             )
 
 
@@ -87,7 +87,9 @@ class Node:
         return Node(self.value[key], self.file, f"{self.place}.{key}".lstrip("."))
 
     def get(self, key: str) -> "Node | None":
-        return self[key] if key in self else None
+        if key not in self:
+            return None
+        return self[key]
 
     def __iter__(self) -> Iterator["Node"]:
         if not isinstance(self.value, list):

@@ -1,0 +1,107 @@
+"""Writing files so that a failure or a kill leaves the earlier ones whole."""
+
+import csv
+import json
+import math
+import os
+import shutil
+import signal
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kinfat.base.errors import InputError
+from kinfat.base.text import printable
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """A scratch folder whose files replace those in `folder`, but only once all are complete."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".kinfat-writing-", dir=folder))
+        try:
+            yield scratch
+            files = sorted(scratch.iterdir())
+            for file in files:
+                if (folder / file.name).is_dir():
+                    raise IsADirectoryError(f"{file.name} is a folder")
+                with file.open("r+b") as written:
+                    os.fsync(written.fileno())
+            with _uninterrupted():
+                for file in files:
+                    file.replace(folder / file.name)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    except (OSError, RuntimeError) as error:  # h5py raises either for a full disk
+        raise InputError(
+            f"writing failed ({getattr(error, 'strerror', None) or error})",
+            "Free some space, or choose another place. What was there before is unchanged",
+            folder,
+        ) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file that replaces `path` once it is complete."""
+    with staged(path.parent) as scratch:
+        yield scratch / path.name
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def to_json(value: Any, indent: int | None = 2) -> str:
+    """Strict JSON, in which a number that is not finite is null."""
+    return json.dumps(plain_data(value), indent=indent, allow_nan=False)
+
+
+def plain_data(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): plain_data(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_data(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return str(value) if isinstance(value, Path) else value
+
+
+def write_csv(path: Path, rows: Iterable[Mapping[str, Any]], columns: Iterable[str]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer, names = csv.writer(file), list(columns)
+        writer.writerow(map(_cell, names))
+        writer.writerows([_cell(row.get(name)) for name in names] for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:.8g}" if math.isfinite(value) else ""
+    if isinstance(value, str):  # a spreadsheet would run text that begins like a formula
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+    return value
+
+
+def write_toml(path: Path, data: Mapping[str, Any], comment: str) -> None:
+    import tomli_w
+
+    header = "".join(f"# {printable(line)}\n" for line in comment.splitlines())
+    with replacing(path) as scratch:
+        scratch.write_text(header + tomli_w.dumps(data), encoding="utf-8")

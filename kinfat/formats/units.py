@@ -1,0 +1,56 @@
+"""The units that input files may state, and their sizes in SI."""
+
+import math
+import re
+import unicodedata
+
+from kinfat.base.arrays import Floats
+from kinfat.base.constants import ZERO_CELSIUS
+from kinfat.base.errors import InputError
+
+_POUND_FORCE = 4.4482216152605
+# Letter case is ignored, so "mn" is a meganewton: no blade load is given in millinewtons.
+_FORCES = {"n": 1.0, "kn": 1e3, "mn": 1e6, "lbf": _POUND_FORCE, "kip": 1e3 * _POUND_FORCE}
+_LENGTHS = {"m": 1.0, "mm": 1e-3, "ft": 0.3048, "in": 0.0254}
+_SIZES: dict[str, dict[str, float]] = {
+    "force": _FORCES,
+    "moment": {f + arm: size * _LENGTHS[arm] for f, size in _FORCES.items() for arm in _LENGTHS},
+    "length": _LENGTHS,
+    "stress": {
+        "pa": 1,
+        "kpa": 1e3,
+        "mpa": 1e6,
+        "gpa": 1e9,
+        "n/mm2": 1e6,
+        "psi": 6894.757,
+        "ksi": 6894757,
+    },
+    "time": {"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    "frequency": {"hz": 1, "1/s": 1},
+    "speed": {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704},
+    "angle": {"deg": math.pi / 180, "degrees": math.pi / 180, "°": math.pi / 180, "rad": 1},
+    "power": {"w": 1, "kw": 1e3, "mw": 1e6},
+    "temperature": {"k": 1, "c": 1, "°c": 1, "degc": 1, "f": 5 / 9, "°f": 5 / 9, "degf": 5 / 9},
+    "number": {"": 1},
+}
+_ZEROS = {"k": 0.0, "c": ZERO_CELSIUS, "f": ZERO_CELSIUS - 32 * 5 / 9}
+
+
+def plain(unit: str) -> str:
+    """A unit without its brackets, case, spaces and multiplication signs."""
+    text = unicodedata.normalize("NFKC", unit.replace("º", "°")).lower()
+    return re.sub(r"[\s()\[\]{}.*^·⋅•×\ufffd-]", "", text)
+
+
+def is_unit(text: str, quantity: str | None = None) -> bool:
+    tables = [_SIZES[quantity]] if quantity else _SIZES.values()
+    return any(plain(text) in table for table in tables)
+
+
+def to_si(values: Floats, unit: str, quantity: str) -> Floats:
+    key = plain(unit)
+    if key not in _SIZES[quantity]:
+        stated = f"'{unit}' is not a unit of {quantity}" if key else "its unit is not stated"
+        examples = ", ".join(list(_SIZES[quantity])[:5]) or "none"
+        raise InputError(stated, f"State a unit of {quantity} ({examples}; any letter case)")
+    return values * _SIZES[quantity][key] + (_ZEROS[key[-1]] if quantity == "temperature" else 0)
