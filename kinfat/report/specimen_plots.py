@@ -1,0 +1,112 @@
+"""Plots of sections, coupons and calibrations. Each draws on the matplotlib Axes that it is given."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import PercentFormatter
+from numpy.typing import ArrayLike
+
+from kinfat.analysis.coupon import CouponResult
+from kinfat.base.arrays import Floats
+from kinfat.report.plots import label_section
+from kinfat.section.beam import section_properties
+from kinfat.section.geometry import Section
+
+# The palette of Okabe and Ito, which people with any colour vision can tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9")
+_MARKERS = "os^vD<>P"
+
+
+def plot_section(section: Section, ax: Axes) -> None:
+    """A section's elements to scale, with its centres."""
+    corners, properties = section.corners[:, :, ::-1], section_properties(section)
+    ax.add_collection(
+        PolyCollection(list(corners), facecolors="#9db8d2", edgecolors="#00467f", linewidths=0.4)
+    )
+    for label, marker, (x, y) in (
+        ("Origin", "+", (0.0, 0.0)),
+        ("Tension centre", "o", properties.tension_centre),
+        ("Shear centre", "x", properties.shear_centre),
+        ("Mass centre", "s", properties.mass_centre),
+    ):
+        ax.plot(y, x, marker, color="black", fillstyle="none", markersize=5, label=label)
+    label_section(ax, corners)
+    ax.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def plot_coupon(result: CouponResult, ax: Axes) -> None:
+    """A coupon's stiffness over time, with each ply failure named."""
+    times, stiffness = np.array(result.stiffness).T
+    end = result.time_s if np.isfinite(result.time_s) else 10 * max(times[-1], 1.0)
+    start = times[1:].min(initial=end) / 10
+    ax.step([start, *times[1:], end], [*stiffness, stiffness[-1]], where="post", color=_COLOURS[0])
+    for time, level in zip(times[1:], stiffness[1:], strict=True):
+        names = [f"{f.angle_deg:g}° {f.mode}" for f in result.ply_failures if f.time_s == time]
+        ax.annotate(", ".join(names) + " ", (time, level), ha="right", va="top", fontsize="small")
+    ax.set(xlabel="Time, s", ylabel="Stiffness left", xscale="log", ylim=(-0.1, 1.05))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.grid(alpha=0.3)
+
+
+def plot_predictions(
+    measured: ArrayLike,
+    predicted: ArrayLike,
+    groups: Sequence[str],
+    ax: Axes,
+    runouts: ArrayLike = False,
+) -> None:
+    """Predicted against measured cycles, with lines a factor of ten either way. Run-outs are hollow."""
+    x, y, labels = np.asarray(measured), np.clip(predicted, 1, 1e12), np.array(groups)
+    stopped = np.broadcast_to(np.asarray(runouts, dtype=bool), x.shape)
+    for label, colour, marker in zip(dict.fromkeys(groups), cycle(_COLOURS), cycle(_MARKERS)):
+        for own, face, name in (
+            (~stopped, colour, label.replace("$", r"\$")),
+            (stopped, "none", None),
+        ):
+            chosen = own & (labels == label)
+            ax.plot(
+                x[chosen], y[chosen], marker, color=colour, mfc=face, markersize=3.5, label=name
+            )
+    ends = np.array([x.min() / 3, x.max() * 3])
+    for factor, style in ((1, "-"), (10, ":"), (0.1, ":")):
+        ax.plot(ends, factor * ends, style, color="black", linewidth=0.8)
+    ax.set(
+        xlabel="Measured cycles", ylabel="Predicted cycles", xscale="log", yscale="log", xlim=ends
+    )
+    ax.legend(fontsize="x-small")
+
+
+def plot_curves(
+    r_values: Sequence[float], cycles: Floats, high: Floats, low: Floats, ax: Axes
+) -> None:
+    """S-N curves of the stresses from `fatigue_strengths`."""
+    for r, peaks, colour, marker in zip(
+        r_values, np.maximum(high, -low), cycle(_COLOURS), cycle(_MARKERS)
+    ):
+        ax.semilogx(cycles, peaks, marker=marker, color=colour, markersize=4, label=f"R = {r:g}")
+    ax.set(xlabel="Cycles to failure", ylabel="Peak stress, MPa", ylim=(0, None))
+    ax.grid(alpha=0.3)
+    ax.legend(fontsize="small")
+
+
+def plot_constant_life(cycles: Floats, high: Floats, low: Floats, ax: Axes) -> None:
+    """The constant life diagram of the stresses from `fatigue_strengths`."""
+    means, amplitudes = (high + low).T / 2, (high - low).T / 2
+    for life, mean, amplitude, colour, marker in zip(
+        cycles, means, amplitudes, cycle(_COLOURS), cycle(_MARKERS)
+    ):
+        order = np.argsort(np.arctan2(amplitude, mean))
+        ax.plot(
+            mean[order],
+            amplitude[order],
+            marker=marker,
+            color=colour,
+            markersize=4,
+            label=f"{life:.0e}",
+        )
+    ax.set(xlabel="Mean stress, MPa", ylabel="Stress amplitude, MPa", ylim=(0, None))
+    ax.grid(alpha=0.3)
+    ax.legend(fontsize="small", title="Cycles")
