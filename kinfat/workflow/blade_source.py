@@ -1,0 +1,74 @@
+"""A case's blade, whether it comes from a windIO file or from a section file."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from kinfat.base.errors import InputError, located
+from kinfat.base.shipped import shipped_or_path
+from kinfat.formats.case import BladeTable
+from kinfat.formats.section_file import UniformBlade, read_section_file
+from kinfat.formats.windio import read_windio
+from kinfat.material.card import Card, load_card
+from kinfat.section.blade import Blade, PlySplit
+from kinfat.section.geometry import Section
+from kinfat.section.slicing import slice_blade
+
+
+class BladeSource:
+    """Sections are kept, so that the points of a study share them."""
+
+    def __init__(self, table: BladeTable, folder: Path, element_size: float) -> None:
+        self.path = folder / table.file
+        self._table, self._folder, self._element_size = table, folder, element_size
+        self._sections: dict[float, Section] = {}
+        self._blade: Blade | UniformBlade
+        if self.path.suffix.lower() == ".toml":
+            if table.materials:
+                raise InputError(
+                    "a section file names its own plies",
+                    "Remove this table",
+                    place="blade.materials",
+                )
+            card = self._card(table.card, "blade.card") if table.card else None
+            self._blade = read_section_file(self.path, element_size, card)
+            return
+        blade = read_windio(self.path)
+        splits = {
+            name: PlySplit(
+                self._card(table.card or each.ply, f"blade.materials.{name}"),
+                each.angles,
+                each.shares,
+            )
+            for name, each in table.materials.items()
+        }
+        with located(place="blade.materials"):
+            self._blade = replace(blade, splits=splits)
+
+    @property
+    def is_uniform(self) -> bool:
+        return isinstance(self._blade, UniformBlade)
+
+    @property
+    def length_m(self) -> float | None:
+        return self._blade.length_m
+
+    def twist(self, span: float) -> float:
+        """In radians."""
+        if isinstance(self._blade, UniformBlade):
+            return math.radians(self._blade.twist_deg)
+        return self._blade.shape.twist(span)
+
+    def section(self, span: float) -> Section:
+        if isinstance(self._blade, UniformBlade):
+            return self._blade.section
+        if span not in self._sections:
+            with located(self.path):
+                self._sections[span] = slice_blade(
+                    self._blade, span, self._element_size, self._table.edge_taper
+                )
+        return self._sections[span]
+
+    def _card(self, name: str, place: str) -> Card:
+        with located(place=place):
+            return load_card(shipped_or_path(name, relative_to=self._folder))

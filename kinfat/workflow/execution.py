@@ -1,0 +1,130 @@
+"""Running station tasks on threads or on a cluster, and keeping each result as it comes."""
+
+import logging
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from concurrent import futures
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from kinfat.analysis.results import SectionResult
+from kinfat.base.errors import InputError
+from kinfat.base.parallel import available_threads
+from kinfat.formats.output import replacing
+from kinfat.formats.results_store import read_station_result, write_station
+from kinfat.workflow.station_task import StationTask, run_station
+
+Progress = Callable[[int, int], None]  # stations done, and stations in all
+WORK_FOLDER = ".kinfat-work"
+_MEMORY_FOR_LOADS = 500e6  # bytes, over all stations in progress
+_BYTES_PER_SAMPLE = 200
+_CONNECT_TIMEOUT = 20  # s
+
+
+@contextmanager
+def work_folder(output: Path) -> Iterator[Path]:
+    """Where finished stations wait. It outlives a run that fails, if there is work to resume."""
+    work, existed = output / WORK_FOLDER, output.exists()
+    if existed and not output.is_dir():
+        raise InputError("this is a file, not a folder", "Choose another output folder", output)
+    try:
+        yield work
+    except BaseException:
+        if not any(work.glob("station-*.h5")):
+            shutil.rmtree(work, ignore_errors=True)
+            if not existed:
+                with suppress(OSError):
+                    output.rmdir()
+        raise
+    for leftover in [work, *output.glob(".kinfat-writing-*")]:
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+def finished(task: StationTask, work: Path) -> SectionResult | None:
+    """The task's kept result, if there is a whole one."""
+    try:
+        return read_station_result(_checkpoint(task, work))
+    except InputError:
+        return None
+
+
+def run_tasks(
+    tasks: Sequence[StationTask],
+    work: Path,
+    threads: int | None,
+    client: Any,
+    progress: Progress | None,
+) -> Iterator[tuple[StationTask, SectionResult]]:
+    """Each distinct task's result, in the order in which they finish. Kept ones come first."""
+    distinct, pending = list({task.key: task for task in tasks}.values()), []
+    report = progress or (lambda done, total: None)
+    for task in distinct:
+        if (result := finished(task, work)) is None:
+            pending.append(task)
+        else:
+            yield task, result
+    done = len(distinct) - len(pending)
+    if done:
+        logging.getLogger("kinfat").info(f"Resuming: {done} of {len(distinct)} stations are done.")
+    report(done, len(distinct))
+    for task, result in (
+        _on_threads(pending, threads) if client is None else _on_cluster(pending, client)
+    ):
+        with replacing(_checkpoint(task, work)) as scratch:
+            write_station(scratch, result)
+        done += 1
+        report(done, len(distinct))
+        yield task, result
+
+
+def _checkpoint(task: StationTask, work: Path) -> Path:
+    return work / f"station-{task.key}.h5"
+
+
+def _on_threads(
+    tasks: list[StationTask], threads: int | None
+) -> Iterator[tuple[StationTask, SectionResult]]:
+    """Stations run side by side while their loads fit in memory. Spare threads join the kernels."""
+    if threads is not None and threads < 1:
+        raise InputError(f"threads is {threads}", "Give one or more")
+    threads = threads or available_threads()
+    samples = max((sum(block.samples for block in task.blocks) for task in tasks), default=1)
+    stations = max(
+        1, min(threads, len(tasks), int(_MEMORY_FOR_LOADS / (_BYTES_PER_SAMPLE * samples)))
+    )
+    pool = futures.ThreadPoolExecutor(stations)
+    blas = threadpool_limits(1, "blas")  # its idle threads would spin on the cores that we need
+    try:
+        running = {pool.submit(run_station, task, threads // stations): task for task in tasks}
+        for future in futures.as_completed(running):
+            yield running.pop(future), future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+        blas.restore_original_limits()
+
+
+def _on_cluster(
+    tasks: list[StationTask], client: Any
+) -> Iterator[tuple[StationTask, SectionResult]]:
+    """The scheduler gives the tasks of a lost worker to the others."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "dask.distributed is not installed", "Install kinfat's 'cluster' extra"
+        ) from None
+    with ExitStack() as stack:
+        if isinstance(client, str):
+            try:
+                client = stack.enter_context(distributed.Client(client, timeout=_CONNECT_TIMEOUT))
+            except (OSError, ValueError) as error:
+                raise InputError(
+                    f"no scheduler answers at {client} ({error})", "Check the address"
+                ) from None
+        running = {client.submit(run_station, task, pure=False): task for task in tasks}
+        stack.callback(lambda: client.cancel(list(running)))
+        for future in distributed.as_completed(running, loop=client.loop):
+            yield running.pop(future), future.result()

@@ -1,0 +1,157 @@
+"""A case's loads: its files as blocks in stores, each with its share of the life."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from kinfat.base import limits
+from kinfat.base.errors import InputError, suggestion, warn
+from kinfat.base.version import __version__
+from kinfat.formats.case import BlockRule, Case
+from kinfat.formats.channel_map import ChannelMap, to_block
+from kinfat.formats.load_files import companions, find_files, is_store, read_channels
+from kinfat.formats.load_store import BlockData, StoredBlock, list_blocks, read_station, write_store
+from kinfat.formats.output import replacing
+from kinfat.loads.wind import Duty, Weibull, share_out
+
+SAME_SPAN = 1e-3
+_NOTABLE_GAP = 0.001
+
+
+@dataclass(frozen=True)
+class LoadSet:
+    """`digest` changes whenever anything that the loads were made from does."""
+
+    blocks: tuple[StoredBlock, ...]
+    duty: Duty
+    digest: str
+
+    def spans(self, wanted: Sequence[float] | None) -> list[float]:
+        """The stations to assess. Loads are not interpolated, since moments are not linear in span."""
+        stations = [station for block in self.blocks for station in block.stations]
+        known = sorted({station.span for station in stations})
+        if wanted is None:
+            return sorted({station.span for station in stations if not station.on_request})
+        nearest = [min(known, key=lambda each: abs(each - span)) for span in wanted]
+        for span, near in zip(wanted, nearest, strict=True):
+            if abs(span - near) > SAME_SPAN:
+                raise InputError(
+                    f"there are no loads at span {span:g}; the nearest are at {near:.4g}",
+                    "Choose among " + ", ".join(f"{each:.4g}" for each in known),
+                    place="analysis.spans",
+                )
+        return sorted(set(nearest))
+
+    def station_numbers(self, span: float) -> tuple[int, ...]:
+        numbers = []
+        for block in self.blocks:
+            distances = [abs(station.span - span) for station in block.stations]
+            if min(distances) > SAME_SPAN:
+                raise InputError(
+                    f"block '{block.info.name}' has no loads at span {span:.4g}, as others do",
+                    "List the spans that all blocks share in analysis.spans",
+                )
+            numbers.append(int(np.argmin(distances)))
+        return tuple(numbers)
+
+
+def gather_loads(case: Case, folder: Path, blade_length_m: float | None, work: Path) -> LoadSet:
+    """Stores are read where they are. Other files are converted once, into `work`."""
+    keys = case.loads.model_dump(include=set(ChannelMap.model_fields))
+    mapping = ChannelMap.parse(
+        keys | {"blade_length_m": case.loads.blade_length_m or blade_length_m}
+    )
+    files = find_files(case.loads.files, folder)
+    sources = [part for path in files for part in companions(path)]
+    sources += [folder / mapping.elastodyn] if mapping.elastodyn else []
+    digest = digest_of(mapping.model_dump_json(), *map(str, files), *map(file_digest, sources))
+    raw, converted = (
+        [path for path in files if not is_store(path)],
+        work / f"loads-{digest[:32]}.h5",
+    )
+    if mapping.skip_s and len(raw) < len(files):
+        warn("skip_s does not apply to load stores; give it when they are imported.")
+    if raw and not converted.exists():
+        import_loads(raw, converted, mapping, folder)
+    imported = iter(list_blocks(converted) if raw else [])
+    blocks = [b for path in files for b in ([next(imported)] if path in raw else list_blocks(path))]
+    blocks = _with_rules([replace(b, path=b.path.resolve()) for b in blocks], case.loads.blocks)
+    for note in dict.fromkeys(note for block in blocks for note in block.notes):
+        warn(note)
+    return LoadSet(tuple(blocks), _duty(blocks, case), digest)
+
+
+def import_loads(
+    files: Sequence[Path], store: Path, mapping: ChannelMap, folder: Path = Path()
+) -> None:
+    """Write the files' blocks into one store. Paths in the map are relative to `folder`."""
+    stems = [path.stem for path in files]
+
+    def blocks() -> Iterator[BlockData]:
+        for path in files:
+            if is_store(path):
+                yield from map(_whole, list_blocks(path))
+            else:
+                name = (
+                    path.stem if stems.count(path.stem) == 1 else f"{path.parent.name}/{path.name}"
+                )
+                yield to_block(read_channels(path, mapping.time_channel), name, mapping, folder)
+
+    with replacing(store) as scratch:
+        write_store(scratch, blocks())
+
+
+def digest_of(*parts: str) -> str:
+    return hashlib.sha256("\0".join([__version__, *parts]).encode(errors="replace")).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    limits.check_file(path, 2**62)
+    status = path.stat()
+    return _content_digest(path.resolve(), (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(maxsize=100_000)
+def _content_digest(path: Path, _state: tuple[int, ...]) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _whole(block: StoredBlock) -> BlockData:
+    times, loads = zip(*read_station((block, n) for n in range(len(block.stations))), strict=True)
+    return BlockData(
+        block.info, block.stations, times[0], np.array(loads), block.source, block.notes
+    )
+
+
+def _with_rules(blocks: list[StoredBlock], rules: Sequence[BlockRule]) -> list[StoredBlock]:
+    names = [block.info.name for block in blocks]
+    for rule in rules:
+        matching = [
+            n for n, name in enumerate(names) if name == rule.name or fnmatchcase(name, rule.name)
+        ]
+        if not matching:
+            cause = f"no block is named '{rule.name}'"
+            raise InputError(cause, suggestion(rule.name, names), place="loads.blocks")
+        changes = rule.model_dump(exclude={"name"}, exclude_none=True)
+        if changes.keys() - {"temperature_c"}:
+            changes = {"weight": None, "occurrences_per_year": None} | changes
+        for number in matching:
+            blocks[number] = replace(blocks[number], info=replace(blocks[number].info, **changes))
+    return blocks
+
+
+def _duty(blocks: Sequence[StoredBlock], case: Case) -> Duty:
+    site = case.site
+    wind = Weibull(site.mean_wind_speed, site.weibull_shape) if site.mean_wind_speed else None
+    duty = share_out([block.info for block in blocks], wind, site.wind_bin_width)
+    if duty.uncovered_share > _NOTABLE_GAP:
+        warn(
+            f"No load block covers {duty.uncovered_share:.1%} of the life; that time does no damage."
+        )
+    return duty

@@ -1,0 +1,197 @@
+"""From a case to its station tasks, with every check that can be made before the run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kinfat.analysis import plausibility
+from kinfat.analysis.results import BladeResult, Blocks, SectionResult
+from kinfat.analysis.section_miner import own_diagram
+from kinfat.analysis.survival import life_factor
+from kinfat.base.errors import InputError, located, recorded_warnings, suggestion, warn
+from kinfat.base.version import __version__
+from kinfat.formats.case import Case
+from kinfat.formats.material_files import diagram_data, load_diagram
+from kinfat.formats.output import to_json
+from kinfat.laminate.stack import Material
+from kinfat.loads.block import Temperature
+from kinfat.material.card import Card
+from kinfat.material.degradation import Degradation
+from kinfat.miner.diagrams import Diagram
+from kinfat.section.beam import Beam
+from kinfat.workflow.blade_source import BladeSource
+from kinfat.workflow.load_set import LoadSet, digest_of, file_digest, gather_loads
+from kinfat.workflow.station_task import StationTask
+
+_ROOM_TEMPERATURE_C = 20.0
+_FAR_FROM_TESTS = 15.0  # K
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    tasks: tuple[StationTask, ...]
+    blocks: Blocks
+    inputs: dict[str, Any]
+    warnings: tuple[str, ...]
+
+    def result(self, sections: Sequence[SectionResult]) -> BladeResult:
+        return BladeResult(tuple(sections), self.blocks, self.inputs, self.warnings, __version__)
+
+
+class Planner:
+    """Plans the variants of one case file, reading each blade and checking each set of loads once."""
+
+    def __init__(self, case_path: Path, work: Path) -> None:
+        self._path, self._folder, self._work = case_path, case_path.parent, work
+        self._blades: dict[str, tuple[BladeSource, list[str]]] = {}
+        self._checked: dict[str, list[str]] = {}
+
+    def plan(self, case: Case) -> Plan:
+        with recorded_warnings() as warnings, located(self._path):
+            blade, blade_warnings = self._blade(case)
+            loads = gather_loads(case, self._folder, blade.length_m, self._work)
+            spans = loads.spans(case.analysis.spans)
+            with recorded_warnings() as slicing_warnings:
+                sections = [blade.section(span) for span in spans]
+            blade_warnings += slicing_warnings
+            plies = [ply for section in sections for ply in section.plies]
+            cards = _by_name(
+                [
+                    case.analysis.adjust(m)
+                    for m in _distinct([p.material for p in plies])
+                    if isinstance(m, Card)
+                ]
+            )
+            diagrams = self._diagrams(
+                case, _by_name(_distinct([ply.as_given.material for ply in plies]))
+            )
+            temperature = _site_temperature(case)
+            _warn_of_reach(cards, temperature, loads)
+            survival = case.analysis.survival
+            inputs: dict[str, Any] = {
+                "case_file": self._path.name,
+                "case": case.model_dump(exclude_none=True),
+                "digests": {"blade": file_digest(blade.path), "loads": loads.digest},
+                "load_sources": sorted({block.source for block in loads.blocks} - {""}),
+                "section_file": blade.is_uniform,
+                "cards": {name: card.model_dump(exclude_none=True) for name, card in cards.items()},
+                "diagrams": {name: diagram_data(each) for name, each in (diagrams or {}).items()},
+                "survival_life_factors": {
+                    n: life_factor(c, survival) for n, c in cards.items() if survival
+                },
+            }
+            whole = to_json(inputs)
+            tasks = tuple(
+                StationTask(
+                    key=digest_of(whole, repr(span))[:32],
+                    span=span,
+                    twist=blade.twist(span),
+                    section=section,
+                    blocks=loads.blocks,
+                    station_numbers=loads.station_numbers(span),
+                    time_shares=tuple(loads.duty.time_shares.tolist()),
+                    site_temperature_c=temperature,
+                    analysis=case.analysis,
+                    diagrams=diagrams,
+                    residue=case.miner.residue,
+                )
+                for span, section in zip(spans, sections, strict=True)
+            )
+            key = to_json([inputs["digests"], inputs["case"]["blade"], spans])
+            if key not in self._checked:
+                self._checked[key] = _check_loads(tasks, blade)
+            every = tuple(dict.fromkeys([*blade_warnings, *warnings, *self._checked[key]]))
+        return Plan(tasks, _blocks(loads), inputs, every)
+
+    def _blade(self, case: Case) -> tuple[BladeSource, list[str]]:
+        key = f"{case.blade.model_dump_json()} {case.analysis.element_size}"
+        if key not in self._blades:
+            with recorded_warnings() as warnings:
+                self._blades[key] = (
+                    BladeSource(case.blade, self._folder, case.analysis.element_size),
+                    warnings,
+                )
+        return self._blades[key]
+
+    def _diagrams(self, case: Case, materials: dict[str, Any]) -> dict[str, Diagram] | None:
+        miner = case.miner
+        if not miner.enabled:
+            return None
+        diagrams = {
+            name: diagram
+            for name, material in materials.items()
+            if (diagram := own_diagram(material, miner.static_factor, miner.fatigue_factor))
+        }
+        for name, source in miner.diagrams.items():
+            with located(place=f"miner.diagrams.{name}"):
+                if name not in materials:
+                    raise InputError(
+                        "no assessed station has this material", suggestion(name, materials)
+                    )
+                diagrams[name] = load_diagram(source, self._folder)
+        if miner.diagrams and (miner.static_factor, miner.fatigue_factor) != (1, 1):
+            warn("The safety factors of [miner] do not apply to the diagrams that it names.")
+        return diagrams
+
+
+def _distinct(materials: list[Material]) -> list[Material]:
+    return list({id(material): material for material in materials}.values())
+
+
+def _by_name(materials: Sequence[Any]) -> dict[str, Any]:
+    named: dict[str, Any] = {}
+    for material in materials:
+        if named.setdefault(material.name, material) != material:
+            raise InputError(f"two different materials are named '{material.name}'", "Rename one")
+    return named
+
+
+def _site_temperature(case: Case) -> Temperature:
+    if case.site.seasons:
+        return tuple((season.temperature_c, season.weight) for season in case.site.seasons)
+    return _ROOM_TEMPERATURE_C if case.site.temperature_c is None else case.site.temperature_c
+
+
+def _warn_of_reach(cards: dict[str, Card], site: Temperature, loads: LoadSet) -> None:
+    if not cards:
+        warn("No material has a ply card, so no ply is assessed. Map some in [blade.materials].")
+    ambient = [site] if isinstance(site, int | float) else [temperature for temperature, _ in site]
+    own = [block.info.temperature_c for block in loads.blocks]
+    used = [t for each in own for t in (ambient if each is None else [each])]
+    for name, card in cards.items():
+        if card.evidence and card.evidence.temperature_c:
+            low, high = card.evidence.temperature_c
+            if min(used) < low - _FAR_FROM_TESTS or max(used) > high + _FAR_FROM_TESTS:
+                warn(
+                    f"The site runs from {min(used):g} to {max(used):g} °C, and the tests behind "
+                    f"card '{name}' from {low:g} to {high:g} °C."
+                )
+
+
+def _check_loads(tasks: Sequence[StationTask], blade: BladeSource) -> list[str]:
+    with recorded_warnings() as warnings:
+        peaks = {}
+        for task in tasks:
+            blocks = task.read_loads()
+            if task is tasks[0] and not blade.is_uniform:
+                plausibility.check_flap_sign(blocks, task.span)
+            with located(blade.path, f"span {task.span:g}"):
+                beam = Beam(task.section, Degradation())
+            if beam.is_open:
+                warn(
+                    "A section has no closed cell, so the stress from its twisting is not assessed."
+                )
+            peaks[task.span] = plausibility.peak_strain(beam, blocks)
+        plausibility.check_strains(peaks)
+    return warnings
+
+
+def _blocks(loads: LoadSet) -> Blocks:
+    infos = [block.info for block in loads.blocks]
+    power = np.array([np.nan if info.power_w is None else info.power_w for info in infos])
+    return Blocks(
+        np.array([info.name for info in infos]), loads.duty.time_shares, loads.duty.bins, power
+    )

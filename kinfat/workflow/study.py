@@ -1,0 +1,95 @@
+"""One case swept over settings, cards, sites or load factors."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from kinfat.analysis.results import SectionResult
+from kinfat.base import limits
+from kinfat.base.errors import InputError, located
+from kinfat.formats import hdf5, results_store
+from kinfat.formats.case import read_case
+from kinfat.formats.output import staged, write_csv
+from kinfat.material.degradation import MODES
+from kinfat.workflow.execution import Progress, finished, run_tasks, work_folder
+from kinfat.workflow.plan import Planner
+
+
+def run_study(
+    case: str | Path,
+    vary: Mapping[str, Sequence[Any]],
+    output: str | Path,
+    *,
+    one_at_a_time: bool = False,
+    threads: int | None = None,
+    client: Any = None,
+    progress: Progress | None = None,
+) -> list[dict[str, Any]]:
+    """Run a case at every combination of the values, or with one key changed at a time.
+
+    Keys are those of the case, such as "analysis.load_factor" or "blade.card". The rows, one for
+    each point and station, go to study.csv too, and each point's whole result goes to study.h5.
+    """
+    path, output = Path(case), Path(output)
+    base, points = read_case(path), _points(vary, one_at_a_time)
+    with located(path, "study"):
+        cases = [base.changed(point) for point in points]
+    with work_folder(output) as work:
+        planner = Planner(path, work)
+        plans = [planner.plan(each) for each in cases]
+        for _ in run_tasks(
+            [t for plan in plans for t in plan.tasks], work, threads, client, progress
+        ):
+            pass  # the results are read back a point at a time, so that a study of any size fits
+        rows: list[dict[str, Any]] = []
+        with staged(output) as scratch:
+            with hdf5.create(
+                scratch / "study.h5", results_store.STUDY_KIND, results_store.FORMAT_VERSION
+            ) as file:
+                for number, (point, plan) in enumerate(zip(points, plans, strict=True)):
+                    sections = [finished(task, work) for task in plan.tasks]
+                    if None in sections:
+                        raise InputError(
+                            "finished stations have gone missing", "Run it again", work
+                        )
+                    result = plan.result([section for section in sections if section])
+                    results_store.write_result(file.create_group(f"points/{number:05d}"), result)
+                    labels = {"point": number} | {key: point.get(key) for key in vary}
+                    rows += [labels | dict(_measures(section)) for section in result.sections]
+            write_csv(scratch / "study.csv", rows, rows[0])
+    return rows
+
+
+def _points(vary: Mapping[str, Sequence[Any]], one_at_a_time: bool) -> list[dict[str, Any]]:
+    sizes = [len(values) for values in vary.values()]
+    if not 0 < (sum(sizes) if one_at_a_time else math.prod(sizes or [0])) <= limits.STUDY_POINTS:
+        raise InputError(
+            f"a study needs from 1 to the limit of {limits.STUDY_POINTS:,} points",
+            "Give keys, each with a list of values",
+        )
+    if one_at_a_time:
+        return [{key: value} for key, values in vary.items() for value in values]
+    return [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
+
+
+def _measures(section: SectionResult) -> Iterator[tuple[str, float]]:
+    """The measures of Greaves (2013), tables 6.6 to 6.12."""
+    yield "span", section.span
+    plies = section.plies
+    for mode, name in enumerate(MODES):
+        for label, values, reduce in (
+            ("life_years", plies.life_years, min),
+            ("max_damage", plies.damage, max),
+            ("mean_damage", plies.damage, lambda v: v.mean()),
+            ("failed_ply_share", plies.failed, lambda v: v.mean()),
+        ):
+            yield f"{name}_{label}", float(reduce(values[:, mode])) if len(values) else math.nan
+    yield "final_flap_stiffness", float(section.stiffness[-1, 0])
+    yield "final_edge_stiffness", float(section.stiffness[-1, 1])
+    yield "section_failure_years", section.section_failure_years
+    yield (
+        "miner_max_damage",
+        float(section.miner.damage.max(initial=0)) if section.miner else math.nan,
+    )
