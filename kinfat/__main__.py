@@ -1,0 +1,5 @@
+"""`python -m kinfat` is the `kinfat` command."""
+
+from kinfat.cli.main import main
+
+main()

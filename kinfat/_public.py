@@ -1,0 +1,105 @@
+"""Every name of the public interface. `kinfat` loads this when one is first used."""
+
+from kinfat.analysis.assessment import assess_section
+from kinfat.analysis.calibration import calibrate
+from kinfat.analysis.coupon import run_coupon
+from kinfat.analysis.coupon_curves import fatigue_strengths
+from kinfat.analysis.coupon_diagram import fit_sn_curves
+from kinfat.analysis.coupon_tests import CouponTest, predict
+from kinfat.analysis.density import wind_density
+from kinfat.analysis.settings import Settings
+from kinfat.analysis.stages import Cycling, Hold, Ramp, Spectrum
+from kinfat.analysis.summary import summarise
+from kinfat.analysis.survival import life_factor
+from kinfat.base.errors import InputError, KinfatWarning
+from kinfat.formats.coupon_table import read_coupons
+from kinfat.formats.material_files import load_diagram, save_card
+from kinfat.formats.results_store import load_results
+from kinfat.formats.windio import read_windio
+from kinfat.laminate.layup import layup
+from kinfat.laminate.stack import Laminate, Ply
+from kinfat.loads.block import LoadBlock
+from kinfat.loads.wind import Weibull
+from kinfat.material.card import Card, load_card
+from kinfat.material.elastic import ElasticMaterial
+from kinfat.material.micromechanics import fit_constituents
+from kinfat.miner.accumulation import broutman_sahu, miner_sum, survival_of_all
+from kinfat.miner.diagrams import PiecewiseDiagram, ShiftedLinearDiagram
+from kinfat.miner.life import veers_life_years
+from kinfat.miner.rainflow import Cycles, rainflow
+from kinfat.miner.sn_curves import SNCurve
+from kinfat.report.plots import (
+    plot_damage_map,
+    plot_failures,
+    plot_life,
+    plot_section_damage,
+    plot_stiffness,
+    plot_wind_damage,
+)
+from kinfat.report.specimen_plots import plot_coupon, plot_predictions, plot_section
+from kinfat.section.beam import section_properties
+from kinfat.section.build import build_section
+from kinfat.section.slicing import slice_blade
+from kinfat.section.strips import Wall
+from kinfat.workflow.run import run_case
+from kinfat.workflow.study import run_study
+from kinfat.workflow.targets import target_loads
+
+__all__ = [
+    "Card",
+    "CouponTest",
+    "Cycles",
+    "Cycling",
+    "ElasticMaterial",
+    "Hold",
+    "InputError",
+    "KinfatWarning",
+    "Laminate",
+    "LoadBlock",
+    "PiecewiseDiagram",
+    "Ply",
+    "Ramp",
+    "SNCurve",
+    "Settings",
+    "ShiftedLinearDiagram",
+    "Spectrum",
+    "Wall",
+    "Weibull",
+    "assess_section",
+    "broutman_sahu",
+    "build_section",
+    "calibrate",
+    "fatigue_strengths",
+    "fit_constituents",
+    "fit_sn_curves",
+    "layup",
+    "life_factor",
+    "load_card",
+    "load_diagram",
+    "load_results",
+    "miner_sum",
+    "plot_coupon",
+    "plot_damage_map",
+    "plot_failures",
+    "plot_life",
+    "plot_predictions",
+    "plot_section",
+    "plot_section_damage",
+    "plot_stiffness",
+    "plot_wind_damage",
+    "predict",
+    "rainflow",
+    "read_coupons",
+    "read_windio",
+    "run_case",
+    "run_coupon",
+    "run_study",
+    "save_card",
+    "section_properties",
+    "slice_blade",
+    "summarise",
+    "survival_of_all",
+    "target_loads",
+    "veers_life_years",
+    "wind_density",
+]

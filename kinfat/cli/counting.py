@@ -1,0 +1,164 @@
+"""The commands of the conventional chain."""
+
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+from kinfat.base.errors import InputError, located
+from kinfat.cli import terminal
+from kinfat.cli.terminal import AsJson
+
+MeanWind = Annotated[float | None, typer.Option(help="The site's, in m/s.")]
+Shape = Annotated[float, typer.Option(help="2 is Rayleigh.")]
+
+
+def equivalent_load(
+    files: Annotated[list[str], typer.Argument(help="Simulation outputs, or tables.")],
+    channel: Annotated[str, typer.Option(help="A channel's name; with --around, that of Mx.")],
+    m: Annotated[float, typer.Option("--m", help="The S-N slope.")],
+    around: Annotated[
+        str | None, typer.Option(help="The My channel: count around all directions.")
+    ] = None,
+    residue: Annotated[
+        str, typer.Option(help="half, or closed for a block that repeats.")
+    ] = "half",
+    min_range: Annotated[float, typer.Option(help="Leave out smaller cycles.")] = 0.0,
+    skip: Annotated[float, typer.Option(min=0, help="Seconds to drop from the start.")] = 0.0,
+    mean_wind_speed: MeanWind = None,
+    weibull_shape: Shape = 2.0,
+    years: Annotated[float, typer.Option(help="The life, with --mean-wind-speed.")] = 20.0,
+    reference_cycles: Annotated[float, typer.Option(help="Of the lifetime range.")] = 1e7,
+    as_json: AsJson = False,
+) -> None:
+    """Find damage-equivalent load ranges, per file and over the life."""
+    from kinfat.formats.load_files import find_files
+    from kinfat.loads.wind import Weibull
+    from kinfat.workflow.equivalent_loads import Counting, equivalent_loads
+
+    site = None if mean_wind_speed is None else Weibull(mean_wind_speed, weibull_shape)
+    counting = Counting(channel, m, around, cast(Any, residue), min_range, skip)
+    found = equivalent_loads(find_files(files), counting, site, years, reference_cycles)
+    if as_json:
+        terminal.print_json(found)
+        return
+    unit = found["unit"]
+    terminal.say(f"1 Hz damage-equivalent ranges (peak to trough), m = {m:g}, residue {residue}:")
+    terminal.print_table(
+        ["File", "Wind, m/s", f"Range, {unit}"],
+        (
+            [each["file"], each["wind_speed"], f"{each['del_range']:,.5g}"]
+            for each in found["files"]
+        ),
+    )
+    if around:
+        terminal.say(
+            "Around the section, from Mx (0°) to My (90°). The files above show the largest."
+        )
+        rows = zip(found["directions_deg"], found["del_range_by_direction"], strict=True)
+        terminal.print_table(["Direction, deg", f"Range, {unit}"], rows)
+    if len(found["files"]) > 1:
+        weighted = "by the site" if site else "by duration"
+        terminal.say(f"All files, weighted {weighted}: {found['del_range']:,.5g} {unit}")
+    if site:
+        terminal.say(
+            f"Range for {reference_cycles:g} cycles in {years:g} years: {found['lifetime_range']:,.5g} {unit}"
+        )
+
+
+def sn(
+    tests: Annotated[Path, typer.Argument(help="A table of coupons.")],
+    form: Annotated[str, typer.Option(help="power, log-linear or segmented.")] = "power",
+    plies: Annotated[str | None, typer.Option(help="Use only the rows of this layup.")] = None,
+    survival: Annotated[
+        float | None, typer.Option(help="Give the bound that this share outlives.")
+    ] = None,
+    confidence: Annotated[float, typer.Option(help="Of that bound.")] = 0.95,
+    tensile_strength: Annotated[float | None, typer.Option(help="MPa, for a diagram.")] = None,
+    compressive_strength: Annotated[float | None, typer.Option(help="MPa, for a diagram.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write a constant life diagram.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit S-N curves and a constant life diagram to coupons."""
+    from kinfat.analysis.coupon_diagram import fit_sn_curves
+    from kinfat.formats.coupon_table import read_coupons
+    from kinfat.formats.material_files import save_diagram
+    from kinfat.miner.diagrams import PiecewiseDiagram
+
+    with located(tests):
+        fitted = fit_sn_curves(
+            [t for t in read_coupons(tests) if plies in (None, t.plies)], cast(Any, form)
+        )
+    if survival is not None:
+        fitted = {r: curve.at_survival(survival, confidence) for r, curve in fitted.items()}
+    if output:
+        if tensile_strength is None or compressive_strength is None:
+            raise InputError(
+                "a diagram ends at the static strengths",
+                "Give --tensile-strength and --compressive-strength",
+            )
+        terminal.check_not_input(output, [tests])
+        diagram = PiecewiseDiagram(
+            tensile_strength, abs(compressive_strength), tuple(fitted.items())
+        )
+        save_diagram(
+            diagram, output, f"{form} S-N curves of {tests.name}, at survival {survival or 0.5}."
+        )
+    if as_json:
+        terminal.print_json(
+            {"survival": survival, "curves": [{"r": r, **vars(c)} for r, c in fitted.items()]}
+        )
+        return
+    lives = [1e3, 1e5, 1e7]
+    terminal.print_table(
+        [
+            "R",
+            "Failures",
+            "Scatter of\nlog10 life",
+            *(f"Peak MPa\nat {life:.0e}" for life in lives),
+        ],
+        ([r, c.failures, c.scatter, *c.peak_at(lives)] for r, c in fitted.items()),
+    )
+
+
+def life(
+    matrices: Annotated[Path, typer.Argument(help="A table of cycle counts in MPa.")],
+    diagram: Annotated[
+        str, typer.Option(help="A constant life diagram: a shipped name or a file.")
+    ],
+    mean_wind_speed: Annotated[float, typer.Option(help="The site's, in m/s.")],
+    cut_in: Annotated[float, typer.Option(help="m/s.")],
+    cut_out: Annotated[float, typer.Option(help="m/s.")],
+    weibull_shape: Shape = 2.0,
+    stress_concentration: Annotated[
+        float, typer.Option(help="A factor on means and ranges.")
+    ] = 1.0,
+    modulus: Annotated[float | None, typer.Option(help="GPa, if the diagram is in strain.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find a component's life from cycle-count matrices, as LIFE2 does."""
+    from kinfat.formats.material_files import load_diagram
+    from kinfat.formats.small_tables import read_matrices
+    from kinfat.loads.wind import Weibull
+    from kinfat.miner.life import yearly_damage
+    from kinfat.report.wording import years
+
+    chosen, factor = load_diagram(diagram), stress_concentration
+    if chosen.unit != "MPa":
+        if modulus is None or not 0 < modulus < 1200:
+            raise InputError(
+                "the diagram is in strain, and the counts are in MPa", "Give --modulus in GPa"
+            )
+        factor /= 10 * modulus
+    site = Weibull(mean_wind_speed, weibull_shape)
+    damage = yearly_damage(read_matrices(matrices), chosen, site, cut_in, cut_out, factor)
+    lifetime = 1 / sum(damage.values()) if any(damage.values()) else float("inf")
+    if as_json:
+        terminal.print_json({"life_years": lifetime, "damage_per_year": damage})
+        return
+    terminal.print_table(
+        ["State", "Damage a year"], ((state, float(v)) for state, v in damage.items())
+    )
+    terminal.say(f"Life: {years(lifetime)}")

@@ -1,0 +1,103 @@
+"""The commands that describe and convert load files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from kinfat.base.errors import InputError, warn
+from kinfat.cli import terminal
+from kinfat.cli.terminal import AsJson
+
+if TYPE_CHECKING:
+    from kinfat.formats.channel_map import ChannelMap
+
+app = typer.Typer(
+    no_args_is_help=True, help="Describe load files, or build a load store.", rich_markup_mode=None
+)
+
+MapFile = Annotated[Path | None, typer.Option("--map", help="A channel map (.toml).")]
+ElastoDyn = Annotated[
+    Path | None, typer.Option(help="ElastoDyn's input file, for nodes and gauges.")
+]
+BladeLength = Annotated[float | None, typer.Option(help="In m, for stations given by distance.")]
+_LISTED_CHANNELS = 60
+
+
+def _mapping(
+    file: Path | None, elastodyn: Path | None, blade_length: float | None
+) -> "tuple[ChannelMap, Path]":
+    from kinfat.base.schema import read_toml
+    from kinfat.formats.case import FORMAT_VERSION
+    from kinfat.formats.channel_map import ChannelMap
+
+    data = read_toml(file, FORMAT_VERSION) if file else {}
+    data |= {"elastodyn": str(elastodyn.resolve())} if elastodyn else {}
+    data |= {} if blade_length is None else {"blade_length_m": blade_length}
+    return ChannelMap.parse(data, file), file.parent if file else Path()
+
+
+@app.command("import")
+def import_(
+    files: Annotated[list[str], typer.Argument(help="Simulation outputs, tables or stores.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The store to write (.h5).")],
+    channel_map: MapFile = None,
+    elastodyn: ElastoDyn = None,
+    blade_length: BladeLength = None,
+    as_json: AsJson = False,
+) -> None:
+    """Build a load store, with one block for each file."""
+    from kinfat.formats.load_files import find_files
+    from kinfat.formats.load_store import list_blocks
+    from kinfat.workflow.load_set import import_loads
+
+    paths = find_files(files)
+    terminal.check_not_input(output, paths)
+    if output.suffix.lower() not in (".h5", ".hdf5"):
+        raise InputError("a store is known by its ending", "End its name in .h5", output)
+    import_loads(paths, output, *_mapping(channel_map, elastodyn, blade_length))
+    for note in (note for block in list_blocks(output) for note in block.notes):
+        warn(note)
+    info(output, as_json=as_json)
+
+
+@app.command()
+def info(
+    file: Annotated[Path, typer.Argument(help="A simulation output, a table or a store.")],
+    channel_map: MapFile = None,
+    elastodyn: ElastoDyn = None,
+    blade_length: BladeLength = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show the loads that a file holds, their frames and their ranges."""
+    from kinfat.workflow.load_info import describe
+
+    found = describe(file, *_mapping(channel_map, elastodyn, blade_length))
+    if as_json:
+        terminal.print_json(found)
+        return
+    keys = "name", "duration_s", "samples", "wind_speed"
+    terminal.say(f"{file}: {found['source']}")
+    terminal.print_table(
+        ["Block", "Seconds", "Samples", "Wind, m/s"],
+        ([b[k] for k in keys] for b in found["blocks"]),
+    )
+    if found["stations"]:
+        terminal.say("Lowest and highest loads, in kN and kN m. x is towards the suction side.")
+        header = ["Station", "Span", "Frame", *found["stations"][0]["ranges"]]
+        terminal.print_table(header, map(_station_row, found["stations"]))
+    else:
+        terminal.say(
+            "No blade section loads were recognised. A channel map can name them from these:"
+        )
+        rows = [[f"#{n}", *each.values()] for n, each in enumerate(found["channels"], 1)]
+        terminal.print_table(["", "Channel", "Unit", "Lowest", "Highest"], rows[:_LISTED_CHANNELS])
+        terminal.say(*["--json lists them all."][: len(rows) > _LISTED_CHANNELS])
+    terminal.say(*found["notes"])
+
+
+def _station_row(station: dict[str, Any]) -> list[Any]:
+    ranges = [
+        f"{r[0] / 1e3:.5g} to {r[1] / 1e3:.5g}" if r else "none" for r in station["ranges"].values()
+    ]
+    return [station["place"], station["span"], station["frame"], *ranges]

@@ -1,0 +1,91 @@
+"""The `kinfat` command. Each command imports what it needs when it runs, to start quickly."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from kinfat.base.errors import InputError, KinfatWarning, recorded_warnings
+from kinfat.base.version import __version__
+from kinfat.cli import blade, counting, coupons, loads, materials, review
+from kinfat.cli.terminal import note
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": blade.demo,
+    "run": blade.run,
+    "study": blade.study,
+    "section": blade.section,
+    "report": review.report,
+    "test-loads": review.rig_loads,
+    "density": review.density,
+    "coupon": coupons.coupon,
+    "curves": coupons.curves,
+    "predict": materials.predict,
+    "calibrate": materials.calibrate,
+    "micromechanics": materials.micromechanics,
+    "del": counting.equivalent_load,
+    "sn": counting.sn,
+    "life": counting.life,
+}
+for name, command in _COMMANDS.items():
+    app.command(name)(command)
+app.add_typer(loads.app, name="loads")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"kinfat {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Ply-by-ply kinetic fatigue analysis of composite blades. Start with: kinfat demo DIR"""
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any) -> None:
+    note(f"{'Warning' if issubclass(category, KinfatWarning) else category.__name__}: {message}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    logger, handler = logging.getLogger("kinfat"), _Notes()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            with recorded_warnings():
+                app(arguments, prog_name="kinfat")
+    except InputError as error:
+        note(f"Error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        note(
+            f"Error: {error.filename or ''}: {error.strerror or error}. Check the path and its permissions."
+        )
+        sys.exit(2)
+    finally:
+        logger.removeHandler(handler)
