@@ -26,7 +26,11 @@ class Row(dict):
     """A test of one of the four laminates, dry, and not marked invalid."""
 
     def number(self, column):
-        return float(self[column]) if isinstance(self[column], int | float) else math.nan
+        """The workbook stores some numbers as text."""
+        try:
+            return float(self[column])
+        except (TypeError, ValueError):
+            return math.nan
 
     laminate = property(lambda row: row["Property Laminate"])
     angle = property(lambda row: row.number("Cut angle"))
@@ -135,4 +139,30 @@ def static_strengths(group, card):
     sign = 1 if group[0].kind == "STT" else -1
     row = sorted(group, key=lambda each: stress_rate(each, 1, 1))[len(group) // 2]
     result = kinfat.run_coupon(*static_test(row, sign, card), temperature_c=row.temperature)
-    return abs(result.strength_mpa), float(np.median([abs(each["smax"]) for each in group]))
+    return abs(result.strength_mpa), float(np.median([abs(each.number("smax")) for each in group]))
+
+
+def two_block_tests(waveform):
+    """Tests that failed in the second block.
+
+    A row with the same stress in both blocks has had one of them copied over, and is dropped.
+    """
+    for row in rows():
+        if row.kind.startswith("BT") and row["runout"] == "" and row.temperature == 20:
+            blocks = (
+                row.cycling(waveform=waveform),
+                row.cycling("smax2", "R-value2", "f2", "Ncycles2", waveform),
+            )
+            if all(blocks) and not math.isclose(
+                *(block.peak_mpa for block in blocks), rel_tol=1e-3
+            ):
+                yield row, blocks
+
+
+def residual_strength_tests(waveform):
+    """Standard coupons that outlived their cycles and were then broken, with the sign of that load."""
+    for row in rows():
+        if row.kind[:4] in ("RSTT", "RSTC") and row.standard and row.temperature == 20:
+            cycling = row.cycling("smax, fatigue", waveform=waveform)
+            if cycling and not math.isnan(row.number("smax,static")):
+                yield row, 1 if row.kind[3] == "T" else -1, cycling

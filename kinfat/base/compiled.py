@@ -6,27 +6,40 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.cpu import CPUTargetOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+# Counting references to array views costs more than a short kernel does. numba's switch for it is
+# not public, so it is used only where it exists.
+_NO_COUNTING = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
 def compiled(function: Function) -> Function:
     """Compile with strict floating-point rules. The result releases the GIL."""
-    return _compile(function, fastmath=False)
+    return _compile(function)
+
+
+def lean(function: Function) -> Function:
+    """As `compiled`, for a function that makes no array and returns none."""
+    return _compile(function, **_NO_COUNTING)
 
 
 def vectorised(function: Function) -> Function:
-    """Compile a loop for SIMD: its sums may be reordered, and its values must stay finite."""
-    return _compile(function, fastmath=True)
+    """As `lean`, for a SIMD loop: its sums may be reordered, and its values must stay finite."""
+    return _compile(function, fastmath=True, **_NO_COUNTING)
 
 
 def brief(function: Function) -> Function:
     """Compile a function that ends so soon that handing over the GIL would cost more than it."""
-    return _compile(function, fastmath=False, nogil=False)
+    return _compile(function, nogil=False)
 
 
-def _compile(function: Function, fastmath: bool, nogil: bool = True) -> Function:
-    options = {"nogil": nogil, "error_model": "numpy", "fastmath": fastmath}
+def _compile(function: Function, **choices: bool) -> Function:
+    # Left unsaid, these would be inherited from whichever function first calls this one.
+    counting = dict.fromkeys(_NO_COUNTING, True)
+    options = {"nogil": True, "error_model": "numpy", "fastmath": False, **counting, **choices}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # a read-only install with no writable home has nowhere to cache

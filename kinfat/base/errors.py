@@ -5,7 +5,10 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
+
+_records: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
 
 
 class InputError(ValueError):
@@ -30,7 +33,11 @@ class KinfatWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, KinfatWarning, stacklevel=3)
+    new_to = [record for record in _records.get() if message not in record]
+    for record in new_to:
+        record.append(message)
+    if len(new_to) == len(_records.get()):
+        warnings.warn(message, KinfatWarning, stacklevel=3)
 
 
 @contextmanager
@@ -47,21 +54,13 @@ def located(file: Path | str | None = None, place: str | None = None) -> Iterato
 
 @contextmanager
 def recorded_warnings() -> Iterator[list[str]]:
-    """Collect kinfat's warnings, each once, while still showing them."""
+    """Collect kinfat's warnings whatever Python's filters say, and let each be raised only once."""
     messages: list[str] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", KinfatWarning)
-        show = warnings.showwarning
-
-        def record(message: Warning | str, category: type[Warning], *where: object) -> None:
-            if issubclass(category, KinfatWarning):
-                if str(message) in messages:
-                    return
-                messages.append(str(message))
-            show(message, category, *where)  # type: ignore[arg-type]
-
-        warnings.showwarning = record  # type: ignore[assignment]
+    token = _records.set((*_records.get(), messages))
+    try:
         yield messages
+    finally:
+        _records.reset(token)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from kinfat.base.arrays import Ints
 
 _WORTH_A_THREAD = 500_000  # time steps; less work is done before a thread wakes
-_SLICES_PER_THREAD = 4
+_SLICES_PER_THREAD = 12
 
 
 def available_threads() -> int:

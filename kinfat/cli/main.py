@@ -76,6 +76,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="replace")
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("always", KinfatWarning)
             warnings.showwarning = _show_warning  # type: ignore[assignment]
             with recorded_warnings():
                 app(arguments, prog_name="kinfat")

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinfat.base.arrays import Floats, Ints
-from kinfat.base.compiled import compiled, vectorised
+from kinfat.base.compiled import compiled, lean, vectorised
 from kinfat.kinetics.histories import Histories
 from kinfat.kinetics.law import ACROSS, REFERENCE_TEMPERATURE, Term, Terms
 from kinfat.kinetics.rates import KNEE_RATE, RATE, SLOPE, WARMING, StressMap
@@ -86,7 +86,7 @@ def remember(
         memory.power[item, history] = max(term["exponent"], slope * peak) + heating
 
 
-@compiled
+@lean
 def bound_errors(
     memory: Sensitivity,
     items: Ints,

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinfat.base.arrays import Ints
-from kinfat.base.compiled import compiled
+from kinfat.base.compiled import lean
 from kinfat.base.constants import GAS_CONSTANT, MPA, PLANCK_CONSTANT
 from kinfat.material.card import Card
 from kinfat.material.constituents import transverse_weights
@@ -80,14 +80,14 @@ def term_modes(terms: Terms) -> Ints:
     return (terms["kind"] == ACROSS).astype(np.int64)
 
 
-@compiled
+@lean
 def log_attempt_rate(term: Term, temperature: float) -> float:
     """ln nu."""
     vibration = GAS_CONSTANT * temperature / PLANCK_CONSTANT
     return math.log(vibration) + term["entropy"] - term["barrier_temperature"] / temperature
 
 
-@compiled
+@lean
 def effective_stress(term: Term, s11: float, s22: float, s33: float, s12: float) -> float:
     """The term's effective stress, from the matrix stress. It is never negative."""
     if term["kind"] != ACROSS:
@@ -98,7 +98,7 @@ def effective_stress(term: Term, s11: float, s22: float, s33: float, s12: float)
     )
 
 
-@compiled
+@lean
 def relaxed_share(term: Term, sustained: float) -> float:
     """How much of a sustained stress still drives rupture: s0 asinh(s / s0) / s."""
     if term["relaxation_stress"] == 0 or sustained == 0:

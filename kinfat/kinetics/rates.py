@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinfat.base.arrays import Floats, Ints
-from kinfat.base.compiled import compiled
+from kinfat.base.arrays import Floats, Ints, Singles
+from kinfat.base.compiled import compiled, lean
 from kinfat.base.parallel import in_slices
 from kinfat.kinetics import simd
 from kinfat.kinetics.histories import Histories
@@ -18,7 +18,7 @@ from kinfat.kinetics.law import (
     log_attempt_rate,
     relaxed_share,
 )
-from kinfat.kinetics.steps import LARGEST_LOG_RATE, integrate_steps
+from kinfat.kinetics.steps import DEEPEST, LARGEST_LOG_RATE, integrate_steps
 from kinfat.kinetics.sweeps import CHUNK, Sweep, integrate_fast
 
 # Columns of the result. Rates are per second. WARMING is in K, and SLOPE is a in the law.
@@ -51,10 +51,13 @@ def mean_rates(
     """
     results = np.empty((len(rows), COLUMNS))
 
-    def work(start: int, stop: int) -> None:
-        _rates(histories, stress_map, terms, rows[start:stop], method, results[start:stop])
+    lengths = (histories.bounds[:, 1] - histories.bounds[:, 0])[rows[:, 0]]
 
-    in_slices(work, (histories.bounds[:, 1] - histories.bounds[:, 0])[rows[:, 0]], threads)
+    def work(start: int, stop: int) -> None:
+        samples = int(lengths[start:stop].max(initial=0))
+        _rates(histories, stress_map, terms, rows[start:stop], method, samples, results[start:stop])
+
+    in_slices(work, lengths, threads)
     return results
 
 
@@ -65,15 +68,40 @@ def _rates(
     terms: Terms,
     rows: Ints,
     method: int,
+    samples: int,
     results: Floats,
 ) -> None:
-    longest = 0
-    for history in rows[:, 0]:
-        longest = max(longest, histories.bounds[history, 1] - histories.bounds[history, 0])
-    doubles, singles = np.empty(2 * longest), np.empty(2 * longest, np.float32)
-    scratch = np.empty((4, 3), np.float32), np.empty((2, CHUNK + 1), np.float32)
-    stress, heat = np.empty((4, 3)), np.empty((histories.temperatures.shape[1], 2))
-    squares, sustained, peaks = np.empty((2, 2, 2)), np.empty(2), np.empty(2)
+    """Set aside the scratch space, so that nothing further in has to."""
+    doubles = (
+        np.empty(2 * samples),
+        np.empty((4, 3)),
+        np.empty((histories.temperatures.shape[1], 2)),
+        np.empty((2, 2, 2)),
+        np.empty((2, 2)),
+        np.empty((DEEPEST + 1, 4)),
+    )
+    singles = (
+        np.empty(2 * samples, np.float32),
+        np.empty((4, 3), np.float32),
+        np.empty((4, 3), np.float32),
+        np.empty((2, CHUNK + 1), np.float32),
+    )
+    _each_row(histories, stress_map, terms, rows, method, doubles, singles, results)
+
+
+@lean
+def _each_row(
+    histories: Histories,
+    stress_map: StressMap,
+    terms: Terms,
+    rows: Ints,
+    method: int,
+    doubles: tuple[Floats, ...],
+    singles: tuple[Singles, ...],
+    results: Floats,
+) -> None:
+    flow_space, stress, heat, squares, levels, pieces = doubles
+    sustained, peaks = levels[0], levels[1]
     formed = (-1, -1)
     for row in range(len(rows)):
         history, ply, term = rows[row, 0], rows[row, 1], terms[rows[row, 2]]
@@ -83,12 +111,12 @@ def _rates(
             histories.bounds[history, 1],
         )
         flows, count = stress_map.flows[wall], last - first
-        single_flows = singles[: 2 * count].reshape(2, count)
+        single_flows = singles[0][: 2 * count].reshape(2, count)
         if formed != (history, wall):
             formed = (history, wall)
             _flow_statistics(histories, history, flows, sustained, peaks, squares)
             if method != PLAIN:
-                simd.form_flows(histories.singles, first, flows.astype(np.float32), single_flows)
+                simd.form_flows(histories.singles, first, flows, single_flows)
 
         per_flow, temperatures = stress_map.stress[ply], histories.temperatures[history]
         warming = term["heating"] * _von_mises_square(per_flow, squares[0])
@@ -97,15 +125,17 @@ def _rates(
         below = above = math.nan
         if method != PLAIN:
             weights = histories.singles[6, first:last], histories.singles[7, first:last]
-            sweep = Sweep(single_flows, peaks, weights[0], weights[1], scratch[0], scratch[1])
+            sweep = Sweep(single_flows, peaks, weights[0], weights[1], *singles[1:])
             step = _typical_step(term, stress, squares[1])
             below, above = integrate_fast(
                 sweep, term, stress, heat, knee_rate, step, method == SKETCH
             )
         if method != SKETCH and not math.isfinite(below + above):
-            exact = doubles[: 2 * count].reshape(2, count)
+            exact = flow_space[: 2 * count].reshape(2, count)
             simd.form_flows(histories.loads, first, flows, exact)
-            below, above = integrate_steps(term, stress, exact, histories.steps[first:last], heat)
+            below, above = integrate_steps(
+                term, stress, exact, histories.steps[first:last], heat, pieces
+            )
         results[row, RATE] = knee_rate * below + above
         results[row, RATE_BELOW_KNEE] = knee_rate * below
         results[row, KNEE_RATE] = knee_rate
@@ -113,7 +143,7 @@ def _rates(
         results[row, WARMING] = warming
 
 
-@compiled
+@lean
 def _flow_statistics(
     histories: Histories,
     history: int,
@@ -128,20 +158,22 @@ def _flow_statistics(
         for a in range(6):
             sustained[i] += flows[i, a] * histories.sustained[history, a]
             peaks[i] += abs(flows[i, a]) * histories.peaks[history, a]
+            of_rates = of_steps = 0.0
+            for b in range(6):
+                of_rates += histories.rate_square[history, a, b] * flows[i, b]
+                of_steps += histories.step_square[history, a, b] * flows[i, b]
             for j in range(2):
-                for b in range(6):
-                    pair = flows[i, a] * flows[j, b]
-                    squares[0, i, j] += pair * histories.rate_square[history, a, b]
-                    squares[1, i, j] += pair * histories.step_square[history, a, b]
+                squares[0, i, j] += of_rates * flows[j, a]
+                squares[1, i, j] += of_steps * flows[j, a]
 
 
-@compiled
+@lean
 def _mean_square(per_normal: float, per_shear: float, square: Floats) -> float:
     mixed = 2 * per_normal * per_shear * square[0, 1]
     return max(per_normal**2 * square[0, 0] + mixed + per_shear**2 * square[1, 1], 0.0)
 
 
-@compiled
+@lean
 def _von_mises_square(stress: Floats, square: Floats) -> float:
     total = 3 * _mean_square(stress[3, 0], stress[3, 1], square)
     for i in range(3):
@@ -150,7 +182,7 @@ def _von_mises_square(stress: Floats, square: Floats) -> float:
     return total
 
 
-@compiled
+@lean
 def _typical_step(term: Term, stress: Floats, square: Floats) -> float:
     """The root-mean-square change of the transverse effective stress over a step, from above."""
     s22 = math.sqrt(_mean_square(stress[1, 0], stress[1, 1], square))
@@ -158,7 +190,7 @@ def _typical_step(term: Term, stress: Floats, square: Floats) -> float:
     return effective_stress(term, 0.0, s22, 0.0, s12)
 
 
-@compiled
+@lean
 def _fill_heat(term: Term, ambient: Floats, weights: Floats, warming: float, heat: Floats) -> float:
     """Fill in ln(weight nu) and a for each season, and return the mean rate at the knee."""
     knee_rate = 0.0
@@ -171,7 +203,7 @@ def _fill_heat(term: Term, ambient: Floats, weights: Floats, warming: float, hea
     return knee_rate
 
 
-@compiled
+@lean
 def _fill_stress(
     term: Term,
     per_flow: Floats,

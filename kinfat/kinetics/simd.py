@@ -1,6 +1,6 @@
 """The inner loops of the fast path. Each is written so that the compiler vectorises it.
 
-They work in single precision, on a thousand samples at a time, which doubles the SIMD width.
+They work in single precision, on some thousand samples at a time, which doubles the SIMD width.
 Constants are single too, since one double would widen a whole expression.
 """
 
@@ -18,14 +18,13 @@ _SERIES = tuple(single(1 / factorial) for factorial in (120, 24, 6, 2, 1, 1))
 
 
 @vectorised
-def form_flows(
-    loads: Floats | Singles, first: int, flows: Floats | Singles, out: Floats | Singles
-) -> None:
+def form_flows(loads: Floats | Singles, first: int, flows: Floats, out: Floats | Singles) -> None:
     """A wall's N and q (the rows of `out`) from the six loads, starting at sample `first`."""
     fx, fy, fz = loads[0, first:], loads[1, first:], loads[2, first:]
     mx, my, mz = loads[3, first:], loads[4, first:], loads[5, first:]
-    n0, n1, n2, n3, n4, n5 = flows[0]
-    q0, q1, q2, q3, q4, q5 = flows[1]
+    own, n, q = out.dtype.type, flows[0], flows[1]
+    n0, n1, n2, n3, n4, n5 = own(n[0]), own(n[1]), own(n[2]), own(n[3]), own(n[4]), own(n[5])
+    q0, q1, q2, q3, q4, q5 = own(q[0]), own(q[1]), own(q[2]), own(q[3]), own(q[4]), own(q[5])
     normal, shear = out[0], out[1]
     for i in range(len(normal)):
         normal[i] = n0 * fx[i] + n1 * fy[i] + n2 * fz[i] + n3 * mx[i] + n4 * my[i] + n5 * mz[i]
@@ -54,8 +53,8 @@ def power_law_integral(stress: Singles, steps: Singles, exponent: float, areas: 
     if exponent == 10:
         for i in range(count):
             x = min(max(stress[i], _ZERO), _ONE)
-            square = x * x
-            fifth = square * square * x
+            second = x * x
+            fifth = second * second * x
             areas[i] = fifth * fifth * x
     else:
         rest = single(exponent % 1)
@@ -75,28 +74,61 @@ def power_law_integral(stress: Singles, steps: Singles, exponent: float, areas: 
 
 
 @vectorised
+def square(stress: Singles, n: np.float32, q: np.float32) -> np.float32:
+    """The squared effective stress across the fibres, from weighted rows on (N, q, 1).
+
+    The larger of rows 0 and 1 is the opening stress. Rows 2 and 3 are triangular, to spare
+    multiplications, and their squares add up to the two shear terms.
+    """
+    s22 = stress[0, 0] * n + (stress[0, 1] * q + stress[0, 2])
+    s33 = stress[1, 0] * n + (stress[1, 1] * q + stress[1, 2])
+    first, second = (
+        stress[2, 0] * n + (stress[2, 1] * q + stress[2, 2]),
+        stress[3, 1] * q + stress[3, 2],
+    )
+    opening = max(max(s22, s33), _ZERO)
+    return opening * opening + (first * first + second * second)
+
+
+@vectorised
 def across_fibres(
     normal: Singles, shear: Singles, along: np.float32, stress: Singles, out: Singles
 ) -> bool:
-    """Write the squared effective stress at a fraction of each step. Is any past the knee?
-
-    Rows 1 and 2 of `stress` are s22 and s33 times the root of Bt/Bs1, and row 3 is s12.
-    stress[0, 0] is the weight that is then left for (s22 - s33)^2.
-    """
-    a0, a1, a2 = stress[1, 0], stress[1, 1], stress[1, 2]
-    b0, b1, b2 = stress[2, 0], stress[2, 1], stress[2, 2]
-    c0, c1, c2 = stress[3, 0], stress[3, 1], stress[3, 2]
-    weight, high, next_normal, next_shear = stress[0, 0], _ZERO, normal[1:], shear[1:]
+    """Write the squared effective stress at a fraction of each step. Is any past the knee?"""
+    high, next_normal, next_shear = _ZERO, normal[1:], shear[1:]
     for i in range(len(out)):
         n, q = normal[i], shear[i]
         if along > 0:
             n, q = n + along * (next_normal[i] - n), q + along * (next_shear[i] - q)
-        s22, s33, s12 = a0 * n + a1 * q + a2, b0 * n + b1 * q + b2, c0 * n + c1 * q + c2
-        opening, difference = max(max(s22, s33), _ZERO), s22 - s33
-        square = opening * opening + s12 * s12 + weight * difference * difference
-        out[i] = square
-        high += _ONE if square >= _ONE else _ZERO
+        out[i] = value = square(stress, n, q)
+        high += _ONE if value >= _ONE else _ZERO
     return bool(high > 0)
+
+
+@vectorised
+def tenth_power_sums(
+    normal: Singles,
+    shear: Singles,
+    stress: Singles,
+    halved: Singles,
+    node_weights: Singles,
+    steps: Singles,
+) -> tuple[float, float, bool]:
+    """The usual case of `across_fibres` and `power_law_sum` in one loop, with nothing stored.
+
+    For B = 10: the sums at the start and at the middle of each step, which hold only if no start
+    is past the knee, and whether one is. `halved` is `stress` for twice the flows.
+    """
+    ends = middles = high = _ZERO
+    next_normal, next_shear = normal[1:], shear[1:]
+    for i in range(len(steps)):
+        end = square(stress, normal[i], shear[i])
+        middle = square(halved, normal[i] + next_normal[i], shear[i] + next_shear[i])
+        high += _ONE if end >= _ONE else _ZERO
+        end_fourth, middle_fourth = end * end, middle * middle
+        ends += node_weights[i] * end * end_fourth * end_fourth
+        middles += steps[i] * middle * middle_fourth * middle_fourth
+    return float(ends), float(middles), bool(high > 0)
 
 
 @vectorised
@@ -105,9 +137,9 @@ def power_law_sum(squares: Singles, weights: Singles, exponent: float, powers: S
     count, total, rest = len(squares), _ZERO, single(exponent % 2 / 2)
     if exponent == 10:
         for i in range(count):
-            square = squares[i] if squares[i] < _ONE else _ZERO
-            fourth = square * square
-            total += weights[i] * square * fourth * fourth
+            second = squares[i] if squares[i] < _ONE else _ZERO
+            fourth = second * second
+            total += weights[i] * second * fourth * fourth
         return float(total)
     for i in range(count):
         powers[i] = weights[i] if squares[i] < _ONE else _ZERO

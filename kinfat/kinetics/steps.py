@@ -7,18 +7,16 @@ one row for each temperature.
 
 import math
 
-import numpy as np
-
 from kinfat.base.arrays import Floats
-from kinfat.base.compiled import compiled
+from kinfat.base.compiled import lean
 from kinfat.kinetics.law import ACROSS, Term, effective_stress
 
 LARGEST_LOG_RATE = 300.0  # such a ply fails at once, and the cap keeps sums finite
 _STRAIGHTNESS = 1e-4  # of a step's peak; the rate is then within about 0.1 %
-_DEEPEST = 24
+DEEPEST = 24
 
 
-@compiled
+@lean
 def mean_below(first: float, second: float, exponent: float) -> float:
     """The mean over a step of x^B where 0 < x < 1."""
     low, high = min(first, second), max(first, second)
@@ -30,7 +28,7 @@ def mean_below(first: float, second: float, exponent: float) -> float:
     return area / ((exponent + 1) * (high - low))
 
 
-@compiled
+@lean
 def mean_above(first: float, second: float, heat: Floats) -> float:
     """The mean over a step of nu 2 sinh(a x) where x >= 1."""
     low, high = min(first, second), max(first, second)
@@ -49,14 +47,16 @@ def mean_above(first: float, second: float, heat: Floats) -> float:
     return share * total
 
 
-@compiled
+@lean
 def integrate_steps(
-    term: Term, stress: Floats, flows: Floats, steps: Floats, heat: Floats
+    term: Term, stress: Floats, flows: Floats, steps: Floats, heat: Floats, pieces: Floats
 ) -> tuple[float, float]:
-    """Both parts over a history. `stress` (4, 3) gives the matrix stress from (N, q, 1)."""
+    """Both parts over a history. `stress` (4, 3) gives the matrix stress from (N, q, 1).
+
+    `pieces` is scratch space of shape (DEEPEST + 1, 4).
+    """
     below = above = 0.0
     normal, shear = flows[0], flows[1]
-    pieces = np.empty((_DEEPEST + 1, 4))
     for i in range(len(normal) - 1):
         first = _drive(term, stress, normal[i], shear[i])
         second = _drive(term, stress, normal[i + 1], shear[i + 1])
@@ -80,7 +80,7 @@ def integrate_steps(
                 shear[i] + at * (shear[i + 1] - shear[i]),
             )
             sag = (left + right) / 2 - middle
-            if sag > tolerance and count < _DEEPEST:
+            if sag > tolerance and count < DEEPEST:
                 pieces[count, 1], pieces[count, 3] = length / 2, middle
                 pieces[count + 1, 0], pieces[count + 1, 1] = at, length / 2
                 pieces[count + 1, 2], pieces[count + 1, 3] = middle, right
@@ -92,7 +92,7 @@ def integrate_steps(
     return below, above
 
 
-@compiled
+@lean
 def _drive(term: Term, stress: Floats, normal: float, shear: float) -> float:
     """The effective stress, but signed along the fibres, so that zero crossings stay exact."""
     s11 = stress[0, 0] * normal + stress[0, 1] * shear + stress[0, 2]

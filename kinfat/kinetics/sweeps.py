@@ -7,12 +7,12 @@ import math
 from typing import NamedTuple
 
 from kinfat.base.arrays import Floats, Singles
-from kinfat.base.compiled import compiled
+from kinfat.base.compiled import lean
 from kinfat.kinetics import simd
 from kinfat.kinetics.law import ACROSS, Term, effective_stress
 from kinfat.kinetics.steps import mean_above
 
-CHUNK = 1024
+CHUNK = 2048
 # The true integral of a convex rate lies between the midpoint and the trapezoid rule. Simpson's
 # rule misses it by at most a third of their gap, so this keeps it within 1 %.
 _RULES_AGREE = 0.03
@@ -30,10 +30,11 @@ class Sweep(NamedTuple):
     steps: Singles
     node_weights: Singles
     stress: Singles  # (4, 3)
+    halved: Singles  # (4, 3)
     work: Singles  # (2, CHUNK + 1)
 
 
-@compiled
+@lean
 def integrate_fast(
     sweep: Sweep,
     term: Term,
@@ -58,19 +59,10 @@ def integrate_fast(
         return 0.0, 0.0
     if heat[0, 1] < _LEAST_SLOPE:
         return math.nan, math.nan
-    opening = math.sqrt(term["opening_weight"])
-    for i, factor in enumerate((float(term["kind"]), opening, opening, 1.0)):
-        for j in range(3):
-            sweep.stress[i, j] = stress[i, j] * factor / scale
+    _fill_rows(term, stress, scale, sweep.stress, sweep.halved)
     unscale = scale ** term["exponent"]
-    if term["kind"] == ACROSS:
-        sweep.stress[0, 0] = term["shear_weight"] / (4 * term["opening_weight"])
-    elif instants:  # tension alone is the transverse form with nothing but its opening stress
-        for j in range(3):
-            sweep.stress[1, j] = sweep.stress[0, j]
-            sweep.stress[0, j] = sweep.stress[2, j] = sweep.stress[3, j] = 0
     if instants:
-        below, above = _sample(sweep, 0.0, sweep.node_weights, term["exponent"], heat)
+        below, above = _sample(sweep, 0.0, 0, len(sweep.steps), term["exponent"], heat)
     elif term["kind"] == ACROSS:
         below, above = _across(sweep, term["exponent"], heat, knee_rate * unscale, typical_step)
     else:
@@ -78,12 +70,31 @@ def integrate_fast(
     return below * unscale, above
 
 
-@compiled
+@lean
+def _fill_rows(term: Term, stress: Floats, scale: float, rows: Singles, halved: Singles) -> None:
+    """The rows that `simd.square` reads. Along the fibres there is nothing but an opening stress."""
+    across = term["kind"] == ACROSS
+    opening, weight = math.sqrt(term["opening_weight"]), math.sqrt(term["shear_weight"]) / 2
+    # Turning the two shear terms into each other keeps the sum of their squares.
+    cos, sin = stress[3, 0], weight * (stress[1, 0] - stress[2, 0])
+    size = math.sqrt(cos * cos + sin * sin)
+    cos, sin = (across * cos / size, across * sin / size) if size > 0 else (1.0 * across, 0.0)
+    for j in range(3):
+        in_plane, out_of_plane = stress[3, j], weight * (stress[1, j] - stress[2, j])
+        rows[0, j] = (opening * stress[1, j] + term["kind"] * stress[0, j]) / scale
+        rows[1, j] = opening * stress[2, j] / scale
+        rows[2, j] = (cos * in_plane + sin * out_of_plane) / scale
+        rows[3, j] = (cos * out_of_plane - sin * in_plane) / scale
+        for i in range(4):
+            halved[i, j] = rows[i, j] / 2 if j < 2 else rows[i, j]
+
+
+@lean
 def _largest(stress: Floats, peaks: Floats) -> float:
     return abs(stress[0]) * peaks[0] + abs(stress[1]) * peaks[1] + abs(stress[2])
 
 
-@compiled
+@lean
 def _along(sweep: Sweep, exponent: float, heat: Floats) -> tuple[float, float]:
     """The exact integral of each step, to the rounding of single precision."""
     normal, shear, steps = sweep.flows[0], sweep.flows[1], sweep.steps
@@ -103,40 +114,74 @@ def _along(sweep: Sweep, exponent: float, heat: Floats) -> tuple[float, float]:
     return below, above
 
 
-@compiled
+@lean
 def _across(
     sweep: Sweep, exponent: float, heat: Floats, knee_rate: float, typical_step: float
 ) -> tuple[float, float]:
     """Simpson's rule, with each step halved again and again until it is within 1 %."""
-    ends_below, ends_above = _sample(sweep, 0.0, sweep.node_weights, exponent, heat)
+    ends_below, ends_above, middle_below, middle_above = _ends_and_middles(sweep, exponent, heat)
     points = 1
-    while points <= _MOST_POINTS_PER_STEP and (ends_below > _UNDERFLOW or ends_above > 0):
-        middle_below = middle_above = 0.0
-        for point in range(points):
-            below, above = _sample(sweep, (point + 0.5) / points, sweep.steps[:-1], exponent, heat)
-            middle_below += below / points
-            middle_above += above / points
+    while ends_below > _UNDERFLOW or ends_above > 0:
         below, above = (ends_below + 2 * middle_below) / 3, (ends_above + 2 * middle_above) / 3
         gap = knee_rate * (ends_below - middle_below) + ends_above - middle_above
         kink_blurred = typical_step > _KNEE_STEP * points and min(below, above) > 0
-        if math.isnan(gap):
-            break
         if abs(gap) <= _RULES_AGREE * (knee_rate * below + above) and not kink_blurred:
             return below, above
-        ends_below, ends_above = (ends_below + middle_below) / 2, (ends_above + middle_above) / 2
         points *= 2
+        if math.isnan(gap) or points > _MOST_POINTS_PER_STEP:
+            break
+        ends_below, ends_above = (ends_below + middle_below) / 2, (ends_above + middle_above) / 2
+        middle_below = middle_above = 0.0
+        for point in range(points):
+            below, above = _sample(
+                sweep, (point + 0.5) / points, 0, len(sweep.steps) - 1, exponent, heat
+            )
+            middle_below += below / points
+            middle_above += above / points
     return math.nan, math.nan
 
 
-@compiled
+@lean
+def _ends_and_middles(
+    sweep: Sweep, exponent: float, heat: Floats
+) -> tuple[float, float, float, float]:
+    """Both parts of the rate by the trapezoid rule, and then by the midpoint rule."""
+    normal, shear, count = sweep.flows[0], sweep.flows[1], len(sweep.steps) - 1
+    ends_below, ends_above = _sample(sweep, 0.0, count, count + 1, exponent, heat)
+    middle_below = middle_above = 0.0
+    was_high = False  # high stress comes in spells, during which the quick loop is a wasted try
+    for first in range(0, count, CHUNK):
+        last, high = min(first + CHUNK, count), True
+        if (
+            exponent == 10
+            and not was_high
+            and simd.square(sweep.stress, normal[last], shear[last]) < 1
+        ):
+            weights = sweep.node_weights[first:last], sweep.steps[first:last]
+            end, middle, high = simd.tenth_power_sums(
+                normal[first:], shear[first:], sweep.stress, sweep.halved, *weights
+            )
+        was_high = False
+        if high:
+            end, above = _sample(sweep, 0.0, first, last, exponent, heat)
+            ends_above, was_high = ends_above + above, above > 0
+            middle, above = _sample(sweep, 0.5, first, last, exponent, heat)
+            middle_above += above
+        ends_below += end
+        middle_below += middle
+    return ends_below, ends_above, middle_below, middle_above
+
+
+@lean
 def _sample(
-    sweep: Sweep, along: float, shares: Singles, exponent: float, heat: Floats
+    sweep: Sweep, along: float, start: int, stop: int, exponent: float, heat: Floats
 ) -> tuple[float, float]:
-    """Both parts of the rate at one fraction of every step, summed with the given shares."""
+    """Both parts of the rate at one fraction of some steps, each weighted by its share of time."""
     normal, shear, at = sweep.flows[0], sweep.flows[1], simd.single(along)
+    shares = sweep.steps if along > 0 else sweep.node_weights
     below = above = 0.0
-    for first in range(0, len(shares), CHUNK):
-        squares, weights = sweep.work[0, : min(CHUNK, len(shares) - first)], shares[first:]
+    for first in range(start, stop, CHUNK):
+        squares, weights = sweep.work[0, : min(CHUNK, stop - first)], shares[first:]
         high = simd.across_fibres(normal[first:], shear[first:], at, sweep.stress, squares)
         below += simd.power_law_sum(squares, weights, exponent, sweep.work[1])
         for season in range(len(heat) if high else 0):

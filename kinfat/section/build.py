@@ -15,7 +15,6 @@ from kinfat.section.geometry import SIDES, Section, cross, polygon_integrals
 from kinfat.section.strips import Strip, Wall, lay_strips
 
 ELEMENT_SIZE = 0.03  # of the section's largest dimension; see docs/validation.md
-_GRADING = 0.75  # 0 spaces elements evenly, 1 by the cosine rule
 
 
 def build_section(
@@ -39,8 +38,7 @@ def divisions(length: float, size: float) -> Floats:
     """Fractions that cut a length into elements, finer at the ends, where stress tends to peak."""
     count = max(1, math.ceil(length / size - 1e-6))
     check_element_count(count)
-    even = np.linspace(0, 1, count + 1)
-    return even + _GRADING * ((1 - np.cos(np.pi * even)) / 2 - even)
+    return (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2
 
 
 def check_element_count(count: int) -> None:

@@ -1,0 +1,227 @@
+"""Times kinfat against a NumPy baseline in one run, and rewrites docs/performance.md.
+
+    python -m validation.benchmark [kernel] [progressive] [commands] [scaling] [counting]
+
+With no argument it runs them all, which takes about half an hour, nearly all in the baseline.
+"""
+
+import platform
+import sys
+import tempfile
+import time
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numba
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import kinfat
+from kinfat.analysis import orders, rate_table, solver
+from kinfat.analysis.structures import LoadedSection
+from kinfat.base.constants import YEAR
+from kinfat.base.parallel import available_threads
+from kinfat.formats.case import read_case
+from kinfat.kinetics.histories import pack
+from kinfat.kinetics.rates import FAST, RATE, mean_rates
+from kinfat.workflow.plan import Planner
+from validation import baseline, whole_runs
+from validation.data import data_file
+from validation.manual import publish, table
+
+PUBLISHED, LIFE_S = "optimat-ud-greaves2013", 25 * YEAR
+HEAVY_LOAD_FACTOR = 1.45  # a fifth of the blade's plies then fail along their fibres too
+
+
+def timed(action, repeats=1):
+    """The result, and the median time."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = action()
+        times.append(time.perf_counter() - start)
+    return result, float(np.median(times))
+
+
+def taking_turns(actions, rounds):
+    """Each action's best time. Taking turns gives all the same chance of a quiet machine."""
+    return np.min([[timed(action)[1] for action in actions] for _ in range(rounds)], axis=0)
+
+
+def iea_station(work, span, card=PUBLISHED):
+    path = data_file("iea15/case.toml")
+    case = read_case(path).changed({"analysis.spans": [span], "blade.card": card})
+    (task,) = Planner(path, work).plan(case).tasks
+    return task.section, task.read_loads()
+
+
+def thesis_size(work):
+    """A root tube of 36 elements with 50 plies each, under 34 ten-minute cases."""
+    _, blocks = iea_station(work, 0.025)
+    laminate = kinfat.layup("[(0:1.3/±45:0.6)8/0:1.3]s", PUBLISHED)
+    turns = np.linspace(0, 2 * np.pi, 36, endpoint=False)
+    walls = [kinfat.Wall(n, (n + 1) % 36, laminate) for n in range(36)]
+    section = kinfat.build_section(2.6 * np.column_stack([np.cos(turns), np.sin(turns)]), walls, 1)
+    cases = [(blocks[n % 11], 1 + 0.01 * (n // 11)) for n in range(34)]
+    total = sum(block.time_share for block, _ in cases)
+    return section, [
+        kinfat.LoadBlock(b.time_s, f * b.loads, b.time_share / total, 15.0) for b, f in cases
+    ]
+
+
+def one_pass(structure, blocks):
+    """A function of the thread count that integrates every ply's rates once, and its rows."""
+    terms, plies, numbers = rate_table.list_items(structure.walls)
+    rows = np.array(
+        [(b, p, t) for b in range(len(blocks)) for p, t in zip(plies, numbers, strict=True)]
+    )
+    stress_map = structure.respond(structure.walls.intact()).stress_map
+    return partial(mean_rates, pack(blocks)[0], stress_map, terms, rows, FAST), rows
+
+
+def kernel(work):
+    section, blocks = iea_station(work, 0.525)
+    structure = LoadedSection(section, kinfat.Settings())
+    plies, intact = np.flatnonzero(structure.walls.assessed), structure.walls.intact()
+    steps = len(plies) * sum(len(block.time_s) - 1 for block in blocks)
+    stress_map, card = structure.respond(intact).stress_map, kinfat.load_card(PUBLISHED)
+    integrate, index = one_pass(structure, blocks)
+    extended, _ = one_pass(
+        LoadedSection(iea_station(work, 0.525, "optimat-ud")[0], kinfat.Settings()), blocks
+    )
+    threads, reference = (
+        available_threads(),
+        partial(baseline.one_pass, stress_map, plies, intact, blocks, card),
+    )
+    runs = {
+        ("NumPy baseline", 1): reference,
+        (PUBLISHED, 1): partial(integrate, 1),
+        (PUBLISHED, threads): partial(integrate, threads),
+        ("optimat-ud", threads): partial(extended, threads),
+    }
+    seconds = taking_turns(list(runs.values()), 15)
+    rows = [
+        [*name, f"{1e9 * own / steps:.2f}", f"{seconds[0] / own:.0f}"]
+        for name, own in zip(runs, seconds, strict=True)
+    ]
+    expected, shares = reference(), np.array([block.time_share for block in blocks])
+    found, notable = np.zeros_like(expected), expected > 1e-6 * expected.max(axis=0)
+    np.add.at(found, (index[:, 1], index[:, 2]), integrate(1)[:, RATE] * shares[index[:, 0]])
+    miss = f"No ply's rate differs from the baseline's by more than {100 * np.abs(found[notable] / expected[notable] - 1).max():.2f} %."
+    header = ["One pass", "Threads", "ns per ply and step", "Speed-up"]
+    publish("performance.md", "kernel", f"{table(header, rows)}\n\n{miss}")
+
+
+def progressive(work):
+    workloads = {
+        "IEA 15 MW, 32.5 % span": (*iea_station(work, 0.325), 1.0),
+        f"IEA 15 MW, 52.5 % span, loads × {HEAVY_LOAD_FACTOR}": (
+            *iea_station(work, 0.525),
+            HEAVY_LOAD_FACTOR,
+        ),
+        "Thesis size": (*thesis_size(work), 1.0),
+    }
+    rows, card = [], kinfat.load_card(PUBLISHED)
+    for name, (section, blocks, factor) in workloads.items():
+        settings = kinfat.Settings(load_factor=factor)
+        structure = LoadedSection(section, settings)
+        schedule = partial(
+            orders.phases, np.array([b.time_share for b in blocks]), LIFE_S, settings
+        )
+        life, fast = timed(
+            partial(solver.solve, structure, blocks, schedule, settings, available_threads()), 3
+        )
+        reference = partial(
+            baseline.failure_times, LoadedSection(section, settings), blocks, card, LIFE_S
+        )
+        expected, slow = timed(partial(reference, settings.failure_tolerance))
+        # A failure that one side puts just past the life counts as if it came at its end.
+        either = np.isfinite(expected) | np.isfinite(life.failure_time_s)
+        misses = (
+            np.minimum(life.failure_time_s[either], LIFE_S) / np.minimum(expected[either], LIFE_S)
+            - 1
+        )
+        shares = np.isfinite(expected[structure.walls.assessed]).mean(axis=0)
+        failed = f"{shares[1]:.0%} / {shares[0]:.0%}"
+        rows.append(
+            [
+                name,
+                failed,
+                f"{slow:.0f}",
+                f"{fast:.2f}",
+                f"{slow / fast:.0f}",
+                f"{100 * np.abs(misses).max():.2f} %",
+            ]
+        )
+    header = [
+        "Workload",
+        "Plies failed, across / along",
+        "Baseline, s",
+        "kinfat, s",
+        "Speed-up",
+        "Largest difference in failure time",
+    ]
+    publish("performance.md", "progressive", table(header, rows))
+
+
+def counting(_work):
+    import rustfatigue
+
+    random, rows = np.random.default_rng(0), []
+    noise = random.standard_normal(1_000_000)
+    for name, signal in (
+        ("White noise", noise),
+        ("Smooth", np.convolve(noise, np.hanning(25), "same")),
+    ):
+        pair = [
+            lambda s=signal: kinfat.rainflow(s).equivalent_range(10, 1000),
+            partial(rustfatigue.damage_equiv_load, signal, 10, 1000),
+        ]
+        (ours, theirs), (fast, slow) = [count() for count in pair], taking_turns(pair, 31)
+        rows.append(
+            [
+                name,
+                f"{1e3 * slow:.1f}",
+                f"{1e3 * fast:.1f}",
+                f"{slow / fast:.1f}",
+                f"{abs(ours / theirs - 1):.0e}",
+            ]
+        )
+    header = [
+        "A million samples",
+        "rust-fatigue, ms",
+        "kinfat, ms",
+        "Speed-up",
+        "Difference in equivalent load",
+    ]
+    publish("performance.md", "counting", table(header, rows))
+
+
+def hardware():
+    info = Path("/proc/cpuinfo")
+    models = (
+        [line for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
+    processor = models[0].split(": ")[1] if models else platform.processor()
+    target = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()[1]
+    return (
+        f"{available_threads()} cores of an {processor} ({target}), {platform.system()}, "
+        f"Python {platform.python_version()}, NumPy {np.__version__}, numba {numba.__version__}."
+    )
+
+
+def main(chosen):
+    warnings.simplefilter("ignore", kinfat.KinfatWarning)
+    parts = [kernel, progressive, whole_runs.commands, whole_runs.scaling, counting]
+    publish("performance.md", "hardware", hardware())
+    with tempfile.TemporaryDirectory() as work, threadpool_limits(1, "blas"):
+        for part in parts:
+            if not chosen or part.__name__ in chosen:
+                part(Path(work))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

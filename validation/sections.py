@@ -1,0 +1,116 @@
+"""Compares the IEA 15 MW sections with ANBA4, and shows that the default elements are converged."""
+
+import tempfile
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+import kinfat
+from kinfat.section.build import ELEMENT_SIZE
+from kinfat.section.extents import Curve, Extent
+from validation.data import data_file
+from validation.manual import publish, table
+
+NAMES = ["Mass", "EA", "EI flap", "EI edge", "GJ"]
+
+
+def anba4():
+    """Span, then mass, EA, principal EI about the tension centre and GJ, from 10 to 90 % span."""
+    text = data_file("iea15/sections/IEA-15-240-RWT_BeamDyn_blade.dat").read_text()
+    stations = np.array(" ".join(text.splitlines()[10:]).split(), dtype=float).reshape(-1, 73)
+    rows = []
+    for station in stations[(stations[:, 0] > 0.099) & (stations[:, 0] < 0.901)]:
+        compliance = np.linalg.inv(station[1:37].reshape(6, 6))
+        axial = np.linalg.inv(compliance[2:5, 2:5])
+        bending = np.linalg.eigvalsh(np.linalg.inv(compliance[3:5, 3:5]))
+        rows.append([station[0], station[37], axial[0, 0], *bending, 1 / compliance[5, 5]])
+    return np.array(rows)
+
+
+def properties(blade, spans, **options):
+    found = [
+        kinfat.section_properties(kinfat.slice_blade(blade, span, **options)) for span in spans
+    ]
+    return np.array(
+        [
+            [
+                p.mass_per_length,
+                p.axial_stiffness,
+                p.flap_stiffness,
+                p.edge_stiffness,
+                p.torsional_stiffness,
+            ]
+            for p in found
+        ]
+    )
+
+
+def differences(blade, **options):
+    """In percent, at each of ANBA4's stations."""
+    reference = anba4()
+    return 100 * (properties(blade, reference[:, 0], **options) / reference[:, 1:] - 1)
+
+
+def compare():
+    blade = kinfat.read_windio(data_file("iea15/IEA-15-240-RWT.yaml"))
+    whole = Extent(Curve.constant(0), Curve.constant(1))
+    skins = dict.fromkeys(("Layer 'Shell_skin'", "Layer 'Shell_skin_inner'"), whole)
+    variants = {
+        "**kinfat**": differences(blade),
+        "kinfat, square layer edges": differences(blade, edge_taper=0),
+        "kinfat, skins run on to the trailing edge": differences(
+            replace(blade, extents=blade.extents | skins)
+        ),
+    }
+    rows = [
+        [name, *(f"{v:.1f}" for v in np.median(np.abs(d), axis=0))] for name, d in variants.items()
+    ]
+    rows.append(["PreComp", "3.7", "", "7.7", "6.2", ""])
+    publish("validation.md", "sections", table(["Median difference, %", *NAMES], rows))
+    ours, _, extended = variants.values()
+    spans = anba4()[:, 0]
+    rows = [
+        [
+            f"{spans[row]:g}",
+            NAMES[column],
+            f"{ours[row, column]:+.0f} %",
+            f"{extended[row, column]:+.0f} %",
+        ]
+        for row, column in np.argwhere(np.abs(ours) > 15)
+    ]
+    publish(
+        "validation.md",
+        "outliers",
+        table(["Span", "Property", "kinfat", "With skins run on"], rows),
+    )
+    finer = properties(blade, spans) / properties(blade, spans, element_size=ELEMENT_SIZE / 4)
+    return 100 * np.abs(finer - 1).max()
+
+
+def converge(stiffness_change):
+    sizes, spans = [ELEMENT_SIZE, ELEMENT_SIZE / 4], [0.025, 0.125, 0.325, 0.525, 0.725]
+    vary = {"analysis.element_size": sizes, "analysis.spans": [spans], "miner.enabled": [False]}
+    with tempfile.TemporaryDirectory() as folder:
+        rows = kinfat.run_study(data_file("iea15/case.toml"), vary, folder)
+    keys = "transverse_life_years", "longitudinal_life_years", "final_flap_stiffness"
+    default, fine = np.array([[row[key] for key in keys] for row in rows]).reshape(
+        2, len(spans), -1
+    )
+    lines = [
+        [span, *(f"{100 * v:+.1f} %" for v in ratio - 1)]
+        for span, ratio in zip(spans, default / fine, strict=True)
+    ]
+    header = [
+        "Span",
+        "First transverse failure",
+        "First longitudinal failure",
+        "Final flap stiffness",
+    ]
+    text = f"No mass or stiffness differs by more than {stiffness_change:.1f} %. Results differ by:"
+    publish("validation.md", "convergence", f"{text}\n\n{table(header, lines)}")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", kinfat.KinfatWarning)
+    converge(compare())
