@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from kinfat.analysis.constant_search import Search
 from kinfat.analysis.coupon_tests import CouponTest
@@ -80,7 +81,10 @@ def calibrate(
     likelihood = likelihood.rescaled(errors)
     reach = np.full(len(point), np.nan)
     if free.any():
-        reach[free] = 1.96 * _deviations(search, point, free, likelihood, tether=1e-3)
+        failures = int((~runouts).sum())
+        spare = max(failures - int(free.sum()), 1)
+        widening = special.stdtrit(spare, 0.975) * math.sqrt(failures / spare)
+        reach[free] = widening * _deviations(search, point, free, likelihood, tether=1e-3)
     card, rmse = search.card(point), _rms(errors[~runouts])
     bounds = np.clip([point - reach, point + reach], search.low, search.high)
     for index in np.flatnonzero(reach > 2 * search.spread).tolist():
@@ -147,9 +151,13 @@ def _drop_undetermined(
     They object when they bound a constant from one side only, as in "there is little heating".
     """
     tried = ~free
+    heating = np.array(["heating" in constant.key for constant in search.constants])
     while free.any():
-        vagueness = np.zeros(len(point))
-        vagueness[free] = _deviations(search, point, free, likelihood, 1.0) / search.spread[free]
+        deviations = np.zeros(len(point))
+        deviations[free] = _deviations(search, point, free, likelihood, 1.0)
+        # Heating can fit the noise in a sharp second minimum, which its curvature does not show.
+        suspect = heating & (np.abs(point - search.origin) > 2 * deviations)
+        vagueness = np.maximum(deviations / search.spread, _VAGUE * suspect)
         worst = int((vagueness * ~tried).argmax())
         if tried[worst] or vagueness[worst] < _VAGUE:
             break

@@ -171,7 +171,7 @@ def _last_below_knee(life: Life) -> float:
 
 
 def _warn_of_overload(laminate: Laminate, stages: Sequence[Stage], strength_mpa: float) -> None:
-    """The rate law knows no strength, so it gives a life even to a load that would break at once."""
+    """The rate law knows no strength, and gives a life even to a load that breaks at once."""
     loads = [s.pieces(20.0)[0][0].loads[FZ] / MPA for s in stages if not isinstance(s, Ramp)]
     applied = np.concatenate([*loads, [np.nan_to_num(strength_mpa)]])
     strain = np.linalg.inv(laminate.abd[:3, :3])[:, 0] * laminate.thickness_mm * MM

@@ -69,6 +69,7 @@ class CouponBatch:
     """
 
     def __init__(self, tests: Sequence[CouponTest], card: Card) -> None:
+        card = card.model_copy(update={"name": "trial"})  # a hybrid's glass may be this very card
         self._settings, self._weights = Settings(), transverse_weights(card)
         blocks = [test.cycling.pieces(test.temperature_c)[0][0] for test in tests]
         self._histories = pack(blocks)[0]

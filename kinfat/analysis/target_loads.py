@@ -113,7 +113,7 @@ def section_targets(
 
 
 def _control_points(damage: RigDamage) -> Ints:
-    """For each moment, the most damaged entry where the other moment's neutral axis meets the shell."""
+    """For each moment, the worst entry where the other's neutral axis meets the shell."""
     controls = []
     shares = damage.per_moment / np.abs(damage.per_moment[damage.eligible]).max(axis=0)
     for own, other in (shares.T, shares.T[::-1]):

@@ -86,7 +86,8 @@ def _print_summary(summary: dict[str, Any]) -> None:
             line += f"{first['angle_deg']:.3g}° ply of {first['layer']}"
             line += f"; {number(first['below_knee_share'], '.0%')} from below the knee"
             if summary["survival"]:
-                line += f"; {years(first['life_years_at_survival'])} at {summary['survival']:.1%} survival"
+                safer = years(first["life_years_at_survival"])
+                line += f"; {safer} at {summary['survival']:.1%} survival"
         terminal.say(line)
     if summary["not_assessed"]:
         share = max(section["not_assessed_flap_share"] for section in summary["sections"])

@@ -62,7 +62,8 @@ def equivalent_load(
         terminal.say(f"All files, weighted {weighted}: {found['del_range']:,.5g} {unit}")
     if site:
         terminal.say(
-            f"Range for {reference_cycles:g} cycles in {years:g} years: {found['lifetime_range']:,.5g} {unit}"
+            f"Range for {reference_cycles:g} cycles in {years:g} years: "
+            f"{found['lifetime_range']:,.5g} {unit}"
         )
 
 

@@ -76,7 +76,8 @@ def coupon(
     if kinds > 1 or (not kinds and ramp is None):
         raise InputError(
             "the options do not describe one test",
-            "Give --max-stress, --min-stress and --frequency; or --block, --spectrum, --creep or --ramp",
+            "Give --max-stress, --min-stress and --frequency; "
+            "or --block, --spectrum, --creep or --ramp",
         )
     if (cycles < math.inf and not cycling) or (rate is not None and not spectrum):
         raise InputError("--cycles or --rate does not apply to this test", "Leave it out")

@@ -85,7 +85,8 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(2)
     except OSError as error:
         note(
-            f"Error: {error.filename or ''}: {error.strerror or error}. Check the path and its permissions."
+            f"Error: {error.filename or ''}: {error.strerror or error}. "
+            "Check the path and its permissions."
         )
         sys.exit(2)
     finally:

@@ -159,5 +159,6 @@ def density(
         )
         for method, life in found.life_years.items():
             terminal.say(
-                f"  {method} life goes from {years(life)} to {years(found.life_years_with_cut_out[method])}"
+                f"  {method} life goes from {years(life)} "
+                f"to {years(found.life_years_with_cut_out[method])}"
             )

@@ -30,7 +30,8 @@ class MaterialPlies(Model):
         given = self.fractions
         if given is not None and (len(given) != len(self.angles) or abs(sum(given) - 1) > 0.011):
             raise InputError(
-                f"{len(given)} fractions that add up to {sum(given):g} go with {len(self.angles)} angles",
+                f"{len(given)} fractions that add up to {sum(given):g} "
+                f"go with {len(self.angles)} angles",
                 "Give one fraction for each angle, adding up to 1",
             )
         return self

@@ -106,7 +106,7 @@ def station_loads(channels: Channels, station: FoundStation, mapping: ChannelMap
     pitch = _first_named(channels, mapping.pitch_channel, [f"bldpitch{blade}", f"ptchpmzc{blade}"])
     if pitch is None:
         raise InputError(
-            f"the loads at {station.place} do not turn with the pitch, and no pitch angle was found",
+            f"the loads at {station.place} do not turn with the pitch, and no pitch was found",
             f"Write BldPitch{blade} too, or name a pitch_channel",
             channels.path,
         )

@@ -44,9 +44,7 @@ def read_coupons(path: str | Path, waveform: Waveform = "sine") -> list[CouponTe
     rows = [test for test in read_coupon_rows(Path(path), waveform) if test is not None]
     tested = [test for test in rows if test.cycling.cycles < math.inf]
     if len(tested) < len(rows):
-        warn(
-            f"{Path(path).name}: {len(rows) - len(tested)} rows give no cycles, and are passed over."
-        )
+        warn(f"{Path(path).name}: {len(rows) - len(tested)} rows give no cycles and are left out.")
     return tested
 
 

@@ -49,9 +49,7 @@ def read_binary(path: Path) -> Channels:
     if labels[0].lower() != "time":
         raise InputError("the header does not match the data: the file is corrupted", _RERUN, path)
     if len(raw) - position >= data[0].nbytes:
-        warn(
-            f"{path.name} goes on after the {steps} steps that its header gives; the rest is unread."
-        )
+        warn(f"{path.name} goes on after the {steps} steps in its header; the rest is unread.")
 
     @np.errstate(all="ignore")  # bad scales give values that are refused when used
     def column(index: int) -> Floats:

@@ -65,7 +65,7 @@ def pack(
 def sketch(histories: Histories) -> Histories:
     """Each history as SKETCH_POINTS instants, one from each equal stretch of its time.
 
-    They are placed within their stretches by the golden ratio, which no periodic load can lock on to.
+    The golden ratio places them in their stretches, so that no periodic load can lock on.
     """
     count = np.arange(SKETCH_POINTS)
     instants = (count + count * (np.sqrt(5) - 1) / 2 % 1) / SKETCH_POINTS

@@ -25,7 +25,7 @@ from kinfat.material.constituents import transverse_weights
 
 REFERENCE_TEMPERATURE = 293.15  # K
 TENSION, COMPRESSION, ACROSS = 1, -1, 0
-_LOWEST_KNEE = 1e-7  # of U; d = 1 moves the knee down to some tens of pascals
+_LOWEST_KNEE = 1e-7  # of U; for d = 1 the knee is some tens of pascals, and sinh is linear
 
 Terms = NDArray[np.void]
 Term = Any  # one record of Terms
@@ -64,7 +64,7 @@ def rate_terms(card: Card, weights: tuple[float, float] | None = None) -> Terms:
                     kind,
                     knee / barrier.activation_volume_m3_mol,
                     knee / GAS_CONSTANT,
-                    card.low_stress_exponent,
+                    card.low_stress_exponent if card.knee_fraction < 1 else 1.0,
                     (enthalpy - energy) / (GAS_CONSTANT * REFERENCE_TEMPERATURE),
                     enthalpy / GAS_CONSTANT,
                     mode.heating_k_s_pa2 / card.cooling_rate_per_s,

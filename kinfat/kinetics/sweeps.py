@@ -72,7 +72,7 @@ def integrate_fast(
 
 @lean
 def _fill_rows(term: Term, stress: Floats, scale: float, rows: Singles, halved: Singles) -> None:
-    """The rows that `simd.square` reads. Along the fibres there is nothing but an opening stress."""
+    """The rows that `simd.square` reads. Along the fibres there is only an opening stress."""
     across = term["kind"] == ACROSS
     opening, weight = math.sqrt(term["opening_weight"]), math.sqrt(term["shear_weight"]) / 2
     # Turning the two shear terms into each other keeps the sum of their squares.

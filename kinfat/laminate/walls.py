@@ -76,7 +76,7 @@ class Walls:
         return np.add.reduceat(values, self._first_ply)
 
     def state(self, failed: Bools, earlier: WallState | None = None) -> WallState:
-        """With an `earlier` state, only the walls in which something has failed since are solved."""
+        """With an `earlier` state, only the walls with new failures are solved."""
         if earlier is None:
             return self._solve(failed, np.arange(len(failed)))
         walls = np.unique(self.wall[(failed != earlier.failed).any(axis=1)])

@@ -12,7 +12,8 @@ from kinfat.base.constants import YEAR
 from kinfat.base.errors import InputError, require_positive
 
 WIDEST_BIN = 2.0  # m/s, unless the site says otherwise
-_SEED_SPREAD = 0.6, 0.04  # m/s and fraction: how far apart the means of one bin's seeds may lie
+# How far apart the means of one bin's seeds may lie: a share of the speed, within bounds in m/s.
+_SEED_SPREAD, _SEED_BOUNDS = 0.04, (0.6, 0.9)
 _STRONGEST_WIND = 100.0  # m/s
 _NEAR_NOMINAL = 0.35  # m/s
 
@@ -113,7 +114,7 @@ def wind_bins(speeds: Floats, width: float | None = None) -> tuple[Ints, Floats]
     """Each speed's bin, and each bin's low edge, nominal speed and high edge."""
     members, first, count = np.zeros(len(speeds), dtype=np.int64), -np.inf, 0
     for index in np.argsort(speeds):
-        spread = max(_SEED_SPREAD[0], _SEED_SPREAD[1] * speeds[index])
+        spread = np.clip(_SEED_SPREAD * speeds[index], *_SEED_BOUNDS)
         if speeds[index] - first > min(spread, 0.6 * (width or np.inf)):
             first, count = speeds[index], count + 1
         members[index] = count - 1

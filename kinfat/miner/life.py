@@ -20,7 +20,7 @@ State = Literal["operating", "parked", "transient"]
 
 @dataclass(frozen=True)
 class CountMatrix:
-    """Cycles seen in `duration_s` at one wind speed, or in one event that comes `per_year` times."""
+    """Cycles seen in `duration_s` at one wind speed, or in an event that comes `per_year` times."""
 
     state: State
     cycles: Cycles

@@ -9,7 +9,7 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from matplotlib import colormaps, colors, ticker
+from matplotlib import colormaps, colors, rc_context, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -67,7 +67,8 @@ def _image(draw: Callable[[Axes], None]) -> str:
             if axis.get_scale() == "log":  # typeset powers and minor ticks would double the time
                 axis.set_major_formatter(ticker.FuncFormatter(_plain_tick))
                 axis.set_minor_locator(ticker.NullLocator())
-    figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+    with rc_context({"svg.hashsalt": "kinfat"}):  # the same results then give the same page
+        figure.savefig(buffer, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 

@@ -182,7 +182,7 @@ def plot_wind_damage(result: BladeResult, ax: Axes) -> None:
 
 
 def block_labels(result: BladeResult) -> tuple[list[str], Floats]:
-    """Wind speeds in order and then the other blocks, and a (block, label) matrix that sums seeds."""
+    """Wind speeds in order, then other blocks; and a (block, label) matrix that sums seeds."""
     speeds = result.blocks.wind_bins[:, 1]
     own = [
         f"{v:.3g}" if np.isfinite(v) else str(n)

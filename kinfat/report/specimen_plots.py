@@ -1,4 +1,4 @@
-"""Plots of sections, coupons and calibrations. Each draws on the matplotlib Axes that it is given."""
+"""Plots of sections, coupons and calibrations. Each draws on a given matplotlib Axes."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -58,7 +58,7 @@ def plot_predictions(
     ax: Axes,
     runouts: ArrayLike = False,
 ) -> None:
-    """Predicted against measured cycles, with lines a factor of ten either way. Run-outs are hollow."""
+    """Predicted against measured cycles, with lines at a factor of ten. Run-outs are hollow."""
     x, y, labels = np.asarray(measured), np.clip(predicted, 1, 1e12), np.array(groups)
     stopped = np.broadcast_to(np.asarray(runouts, dtype=bool), x.shape)
     for label, colour, marker in zip(dict.fromkeys(groups), cycle(_COLOURS), cycle(_MARKERS)):

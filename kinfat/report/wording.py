@@ -58,7 +58,8 @@ def verdict(summary: dict[str, Any]) -> tuple[str, str]:
     if broken:
         section = min(broken, key=lambda each: each["section_failure_years"])
         return "fails", (
-            f"The blade does not last {design:g} years: the section at {100 * section['span']:.3g} % "
+            f"The blade does not last {design:g} years: "
+            f"the section at {100 * section['span']:.3g} % "
             f"span loses half of its stiffness after {years(section['section_failure_years'])}."
         )
     if "longitudinal" not in firsts:

@@ -46,7 +46,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Layer:
-    """A layer of the shell, or of `web`. Both `extent` and `web` name one of the blade's extents."""
+    """A layer of the shell, or of `web`. Both `extent` and `web` name an extent of the blade."""
 
     name: str
     material: ElasticMaterial
@@ -96,7 +96,7 @@ class Blade:
             _compare_stiffness(used[name], split)
 
     def plies(self, layer: Layer, span: float) -> list[Ply]:
-        """What a layer adds to a stack at this span: nothing, itself, or the plies it splits into."""
+        """What a layer adds to a stack at this span: nothing, itself, or its plies."""
         smeared, split = layer.ply(span), self.splits.get(layer.material.name)
         if smeared is None:
             return []

@@ -131,7 +131,7 @@ def _node_arcs(outline: Outline, edges: list[float], size: float, element_size: 
 def _shell_walls(
     outline: Outline, arcs: Floats, shell: list[Stretch], edge_taper: float
 ) -> tuple[list[Wall], dict[int, Floats]]:
-    """The closed outline, whose walls run towards the leading edge, and how full their plies are."""
+    """The closed outline, with walls that run to the leading edge, and how full their plies are."""
     last = len(arcs) - 1
     blunt = np.linalg.norm(outline.points[0] - outline.points[-1]) > _SHARP_EDGE * outline.perimeter
     layer_fills = [_fill(each, shell, arcs, edge_taper / outline.perimeter) for each in shell]

@@ -32,7 +32,7 @@ class LoadSet:
     digest: str
 
     def spans(self, wanted: Sequence[float] | None) -> list[float]:
-        """The stations to assess. Loads are not interpolated, since moments are not linear in span."""
+        """The stations to assess. Loads are not interpolated: moments are not linear in span."""
         stations = [station for block in self.blocks for station in block.stations]
         known = sorted({station.span for station in stations})
         if wanted is None:
@@ -151,7 +151,5 @@ def _duty(blocks: Sequence[StoredBlock], case: Case) -> Duty:
     wind = Weibull(site.mean_wind_speed, site.weibull_shape) if site.mean_wind_speed else None
     duty = share_out([block.info for block in blocks], wind, site.wind_bin_width)
     if duty.uncovered_share > _NOTABLE_GAP:
-        warn(
-            f"No load block covers {duty.uncovered_share:.1%} of the life; that time does no damage."
-        )
+        warn(f"No load block covers {duty.uncovered_share:.1%} of the life, which does no damage.")
     return duty

@@ -42,7 +42,7 @@ class Plan:
 
 
 class Planner:
-    """Plans the variants of one case file, reading each blade and checking each set of loads once."""
+    """Plans the variants of one case file, reading each blade and set of loads once."""
 
     def __init__(self, case_path: Path, work: Path) -> None:
         self._path, self._folder, self._work = case_path, case_path.parent, work

@@ -25,12 +25,13 @@ def target_loads(result: BladeResult, **rig: Any) -> list[TargetLoads]:
         missed = [f"{t.span:g}" for t in targets if t.test == test and not t.edge_amplitude > 0]
         if missed:
             warn(
-                f"No {test} test does the service damage at both control points at span {', '.join(missed)}."
+                f"No {test} test does the service damage at both control points "
+                f"at span {', '.join(missed)}."
             )
     for section in result.sections:
         if section.plies.failed[:, 0].any():
             warn(
-                "Plies fail longitudinally in service at some stations. A failed ply's damage stops "
+                "Plies fail longitudinally at some stations. A failed ply's damage stops "
                 "at 1, so a kinetic test that is matched to one is milder than service."
             )
             break
