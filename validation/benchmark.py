@@ -31,7 +31,7 @@ from validation.data import data_file
 from validation.manual import publish, table
 
 PUBLISHED, LIFE_S = "optimat-ud-greaves2013", 25 * YEAR
-HEAVY_LOAD_FACTOR = 1.45  # a fifth of the blade's plies then fail along their fibres too
+HEAVY_LOAD_FACTOR = 1.45  # a fifth of the mid-span plies then fail along their fibres too
 
 
 def timed(action, repeats=1):
@@ -108,7 +108,8 @@ def kernel(work):
     expected, shares = reference(), np.array([block.time_share for block in blocks])
     found, notable = np.zeros_like(expected), expected > 1e-6 * expected.max(axis=0)
     np.add.at(found, (index[:, 1], index[:, 2]), integrate(1)[:, RATE] * shares[index[:, 0]])
-    miss = f"No ply's rate differs from the baseline's by more than {100 * np.abs(found[notable] / expected[notable] - 1).max():.2f} %."
+    worst = np.abs(found[notable] / expected[notable] - 1).max()
+    miss = f"No ply's rate differs from the baseline's by more than {100 * worst:.2f} %."
     header = ["One pass", "Threads", "ns per ply and step", "Speed-up"]
     publish("performance.md", "kernel", f"{table(header, rows)}\n\n{miss}")
 

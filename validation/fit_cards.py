@@ -114,9 +114,8 @@ def main():
             print(f"  {constant.name:42} {constant.value:<10.5g} {interval:22} shipped {own}")
         for group in fit.groups:
             print(
-                "  {:16} R {:5} {:4} °C  {:3} coupons, {} run-outs  bias {:+.2f}  RMSE {:.2f}".format(
-                    *vars(group).values()
-                )
+                "  {:16} R {:5} {:4} °C  {:3} coupons, {} run-outs"
+                "  bias {:+.2f}  RMSE {:.2f}".format(*vars(group).values())
             )
 
 

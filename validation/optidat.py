@@ -1,7 +1,7 @@
 """Rebuilds the OptiDAT tables and plots of docs/validation.md, for both models.
 
 The published card runs on triangle waves, as it was fitted and published. optimat-ud runs on the
-sine waves of the real tests. An error is log10(predicted / measured), with lives clipped to 1..1e12.
+sine waves of the real tests. An error is log10(predicted / measured), lives clipped to 1..1e12.
 """
 
 import math
@@ -39,7 +39,7 @@ def constant_amplitude(name, card, waveform):
 
 
 def wisperx(card, waveform):
-    """A straight stroke lasts as long as the real half-sine, so its slope is 2/pi of the peak rate."""
+    """A straight stroke lasts as long as the half-sine, so its slope is 2/pi of the peak rate."""
     points, tests = sets.wisperx()
     slope, laminate = 1 if waveform == "sine" else 2 / np.pi, kinfat.layup(MD2, card)
     spectra = [
@@ -92,7 +92,7 @@ def two_block(card, waveform):
 
 
 def residual_strength(card, waveform):
-    """For each group: measured and predicted strengths in MPa, the latter NaN if it broke in fatigue."""
+    """For each group: measured and predicted strengths in MPa; NaN if it broke in fatigue."""
     groups = {}
     for row, sign, cycling in sets.residual_strength_tests(waveform):
         laminate, ramp = sets.static_test(row, sign, card)

@@ -46,7 +46,7 @@ class Row(dict):
         return geometry[:3] in ("R03", "R04") or (self.laminate, geometry) == ("MD3", "I1000")
 
     def cycling(self, stress="smax", r="R-value1", f="f", cycles="Ncycles", waveform="sine"):
-        """None if a value is missing. `smax` is the compressive peak where its sign or R says so."""
+        """None if a value is missing. `smax` is the compressive peak if its sign or R says so."""
         peak, ratio, frequency, count = map(self.number, (stress, r, f, cycles))
         if math.isnan(peak + frequency + count) or ratio not in R_VALUES or count <= 0:
             return None
@@ -160,7 +160,7 @@ def two_block_tests(waveform):
 
 
 def residual_strength_tests(waveform):
-    """Standard coupons that outlived their cycles and were then broken, with the sign of that load."""
+    """Standard coupons that outlived their cycles, with the sign of the load that broke them."""
     for row in rows():
         if row.kind[:4] in ("RSTT", "RSTC") and row.standard and row.temperature == 20:
             cycling = row.cycling("smax, fatigue", waveform=waveform)

@@ -46,7 +46,19 @@ def measure(*arguments, repeats=1, **environment):
 def commands(work):
     cache, case = {"NUMBA_CACHE_DIR": str(work / "cache")}, data_file("iea15/case.toml")
     run = "run", case, "-o", work / "out"
-    coupon = "coupon --material optimat-ud --plies [0/±45]s --max-stress 300 --r 0.1 --frequency 2".split()
+    coupon = [
+        "coupon",
+        "--material",
+        "optimat-ud",
+        "--plies",
+        "[0/±45]s",
+        "--max-stress",
+        "300",
+        "--r",
+        "0.1",
+        "--frequency",
+        "2",
+    ]
     found = {
         "`kinfat run`, IEA 15 MW, first time": measure(*run, **cache),
         "`kinfat run`, IEA 15 MW": measure(*run, repeats=5, **cache),

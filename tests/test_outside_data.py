@@ -1,0 +1,163 @@
+"""Real blades, loads and coupons. These are skipped where the data are missing."""
+
+import numpy as np
+import pytest
+import rainflow as other
+from pytest import approx
+
+import kinfat
+from kinfat.formats.case import read_case
+from kinfat.formats.load_files import read_channels
+from kinfat.workflow.plan import Planner
+from kinfat.workflow.station_task import run_station
+from tests.test_miner import ours, totals
+from validation import fit_cards, optidat, sections
+
+
+def test_iea_sections_are_nearer_to_anba4_than_the_targets(data):
+    medians = np.median(
+        np.abs(sections.differences(kinfat.read_windio(data("iea15/IEA-15-240-RWT.yaml")))), axis=0
+    )
+    assert (medians < [3.7, 3, 7.7, 6.2, 10]).all()
+
+
+def test_every_windio_file_slices_at_every_span_and_both_versions_agree(data):
+    files = [
+        "iea15/IEA-15-240-RWT.yaml",
+        *(f"windio/{n}.yaml" for n in ("IEA-15-240-RWT_v2", "nrel5mw_v1", "nrel5mw_v2")),
+    ]
+    found = np.array(
+        [
+            sections.properties(
+                kinfat.read_windio(data(f)), np.linspace(0, 1, 41), element_size=0.08
+            )
+            for f in files
+        ]
+    )
+    assert (found > 0).all()
+    assert np.median(np.abs(found[1] / found[0] - 1), axis=0) == approx(0, abs=0.005)
+    assert np.median(np.abs(found[3] / found[2] - 1), axis=0) == approx(
+        0, abs=0.04
+    )  # resampled layers
+
+
+def test_at_mid_span_thrust_damages_the_pressure_side_and_its_shear_the_webs(data, tmp_path):
+    path = data("iea15/case.toml")
+    planner, case = Planner(path, tmp_path), read_case(path).changed({"analysis.spans": [0.525]})
+    with_shear, without = (
+        run_station(planner.plan(case.changed({"analysis.shear_flow": on})).tasks[0])
+        for on in (True, False)
+    )
+
+    def side(section, plies=slice(None)):
+        return section.elements.side[
+            section.plies.element[plies][section.plies.life_years[plies, 0].argmin()]
+        ]
+
+    assert side(without) == side(with_shear, with_shear.plies.angle_deg == 0) == "pressure"
+    assert side(with_shear) == "web"
+    assert with_shear.not_assessed.tolist() == ["CarbonUD", "Gelcoat", "medium_density_foam"]
+    assert with_shear.miner.damage.max() > 0
+
+
+def test_openfasts_own_frames_agree_once_turned(cli, data):
+    from kinfat.loads.frames import feathered
+
+    channels = read_channels(data("formats/openfast/FASTOutBin_ID4.outb"))
+    coned, pitched = (
+        np.array([channels.values(channels.index(f"Root{k}{a}{s}2")) for k in "FM" for a in "xyz"])
+        for s in "cb"
+    )
+    assert feathered(coned, channels.in_si(channels.index("BldPitch2"), "angle")) == approx(
+        pitched, abs=0.1
+    )
+    # The first node is 2.9 m from the root and 15.6° twisted.
+    channels = read_channels(data("iea15/loads/dlc12_12ms.outb"))
+    root, node = (
+        np.array([channels.values(channels.index(n.format(k, a))) for k in "FM" for a in "xyz"])
+        for n in ("Root{}{}b1", "B1N001{}L{}")
+    )
+    turned = feathered(root, np.radians(15.56))[3:5]
+    mix = np.linalg.lstsq(np.vstack([turned, np.ones(node.shape[1])]).T, node[3:5].T)[0]
+    assert np.diag(mix) == approx(0.93, abs=0.04)
+    assert [mix[0, 1], mix[1, 0]] == approx([0, 0], abs=0.03)  # 0.24 if the twist is left out
+
+
+def test_iea_loads_count_as_in_the_rainflow_package(cli, data):
+    file = data("iea15/loads/dlc12_12ms.outb")
+    assert cli("del", file, "--channel", "RootMyb1", "--m", 10, "--json").json[
+        "del_range"
+    ] == approx(27_912, abs=0.5)
+    channels = read_channels(file)
+    for index in range(7, len(channels.names), 9):
+        signal = channels.values(index)
+        assert ours(signal) == totals(*list(zip(*other.extract_cycles(signal), strict=True))[:3])
+
+
+def test_every_sample_output_opens(cli, data):
+    files = [file for file in sorted(data("formats").glob("*/*")) if "ElastoDyn" not in file.name]
+    found = {file.name: cli("loads", "info", file, "--json").json for file in files}
+    assert len(found) == 19 and all(each["channels"] for each in found.values())
+    text, binary = (
+        np.array([[c["min"], c["max"]] for c in found[f"AOC_WSt.{kind}"]["channels"]])
+        for kind in ("out", "outb")
+    )
+    assert binary == approx(text, rel=1e-3, abs=1e-9)
+    assert found["FASTOut_Hydro.out"]["channels"][1] == {
+        "name": "Wave1Elev",
+        "unit": "m",
+        "min": -10,
+        "max": 10,
+    }
+    elastodyn = data("formats/openfast/NRELOffshrBsline5MW_Onshore_ElastoDyn.dat")
+    placed = cli(
+        "loads",
+        "info",
+        elastodyn.with_name("5MW_Land_DLL_WTurb.outb"),
+        "--elastodyn",
+        elastodyn,
+        "--json",
+    ).json
+    assert [station["span"] for station in placed["stations"]] == [0, 0.5]
+
+
+def test_the_published_errors_are_reproduced(data, published):
+    data("optidat")
+    for name, count, expected in (("MD2", 196, 3.46), ("off-axis", 52, 1.30)):
+        errors = optidat.errors(*optidat.constant_amplitude(name, published, "triangle")[1:])
+        assert (len(errors), optidat.rmse(errors)) == (count, approx(expected, abs=0.005))
+    assert optidat.rmse(optidat.errors(*optidat.wisperx(published, "triangle")[1:])) == approx(
+        0.32, abs=0.005
+    )
+
+
+def test_the_extended_card_meets_its_targets(data, extended):
+    data("optidat")
+    labels, *lives = optidat.constant_amplitude("MD2", extended, "sine")
+    errors = optidat.errors(*lives)
+    assert optidat.rmse(errors) <= 0.9 and all(
+        abs(errors[labels == label].mean()) <= 0.6 for label in labels
+    )
+    assert (
+        optidat.rmse(optidat.errors(*optidat.constant_amplitude("off-axis", extended, "sine")[1:]))
+        <= 0.6
+    )
+    assert optidat.rmse(optidat.errors(*optidat.wisperx(extended, "sine")[1:])) <= 0.32
+
+
+def test_the_extended_card_is_what_the_ud_coupons_give(data, extended):
+    data("optidat")
+    fit = fit_cards.fit_glass()
+    for constant in fit.constants:
+        table, key = constant.name.split(".")
+        assert getattr(getattr(extended, table), key) == approx(constant.value, rel=2e-3, abs=2e-20)
+
+
+def test_the_snl_table_reads_with_its_own_headers(cli, data):
+    result = cli("predict", data("snl/carbon-p2b.csv"), "--material", "snl-carbon-p2b", "--json")
+    rows = result.json["tests"]
+    assert (len(rows), sum(row["predicted_cycles"] is None for row in rows)) == (287, 58)
+    assert "sign of the minimum stress" in result.err
+    failed = [row for row in rows if row.get("cycles") and not row["runout"]]
+    errors = np.log10([row["predicted_cycles"] / row["cycles"] for row in failed])
+    assert np.sqrt(np.mean(errors**2)) == pytest.approx(1.06, abs=0.01)
