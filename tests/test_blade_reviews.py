@@ -103,7 +103,7 @@ def test_applying_the_target_amplitudes_gives_back_the_miner_damage(station):
     assert abs(flap_point[1] / flap_point[0]) < 0.2 and abs(edge_point[0] / edge_point[1]) < 0.1
 
 
-@pytest.mark.parametrize("days", [1e-5, 60])
+@pytest.mark.parametrize("days", [1e-4, 60])
 def test_the_kinetic_test_gives_back_the_service_damage_on_either_side_of_the_knee(station, days):
     task, result = station
     service, target = (
@@ -115,10 +115,15 @@ def test_the_kinetic_test_gives_back_the_service_damage_on_either_side_of_the_kn
         task.section, [applied(service, target, 1, 8)], days / 365.25, stiff
     ).plies
     assert (target.test, target.flap_amplitude) == ("kinetic", 0)
-    for element in target.control_elements:
+    for element in target.control_elements[::-1]:  # ending with the flapwise one
         own = np.flatnonzero((service.plies.element == element) & (service.plies.angle_deg == 0))[0]
         assert test.phi[own, 0] == approx(service.plies.phi[own, 0], rel=0.01)
     assert (test.below_knee_share[own, 0] > 0.5) == (days == 60)
+
+
+def test_a_test_so_short_that_it_would_break_the_blade_draws_a_warning(cli, demo):
+    assert "static strength" not in cli("test-loads", demo).err
+    assert "kinetic at span 0.25" in cli("test-loads", demo, "--days", 0.001).err
 
 
 def test_one_command_gives_the_test_loads_of_a_finished_run(cli, demo, tmp_path):

@@ -8,38 +8,12 @@ import kinfat
 from kinfat import CouponTest, Cycling
 from kinfat.analysis.coupon_tests import CouponBatch
 from tests.builders import MD2
-
-TRUTH = {
-    "longitudinal.activation_energy_kj_mol": 101.0,
-    "longitudinal.activation_volume_m3_mol": 2.6e-4,
-    "longitudinal.relaxation_stress_mpa": 14.0,
-    "compression.activation_energy_kj_mol": 120.0,
-    "compression.activation_volume_m3_mol": 5e-4,
-}
-SCATTER = 0.25
+from validation.calibration import SCATTER, TRUTH, synthetic, with_life
 
 
 @pytest.fixture(scope="module")
 def true_card(extended):
     return extended.changed(TRUTH)
-
-
-def synthetic(card, seed, each=12):
-    """0° coupons at three R values, with log-normal scatter."""
-    plans = [(0.1, 300, 650), (-1, 200, 400), (10, 480, 700)]
-    tests = [
-        CouponTest("0", Cycling.at_ratio(peak, r, 1.0, "sine"))
-        for r, low, high in plans
-        for peak in np.repeat(np.linspace(low, high, 4), each // 2)
-    ]
-    lives = CouponBatch(tests, card).cycles(card) * 10 ** np.random.default_rng(seed).normal(
-        0, SCATTER, len(tests)
-    )
-    return [with_life(test, life) for test, life in zip(tests, lives, strict=True)]
-
-
-def with_life(test, cycles, runout=False):
-    return replace(test, cycling=replace(test.cycling, cycles=float(cycles)), runout=runout)
 
 
 def miss(fit, true_card, tests):

@@ -1,4 +1,4 @@
-"""Compares the IEA 15 MW sections with ANBA4, and shows that the default elements are converged."""
+"""The IEA 15 MW sections: against ANBA4, against finer elements, and what fails at mid-span."""
 
 import tempfile
 import warnings
@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 import kinfat
+from kinfat.report.wording import number
 from kinfat.section.build import ELEMENT_SIZE
 from kinfat.section.extents import Curve, Extent
 from validation.data import data_file
@@ -111,6 +112,24 @@ def converge(stiffness_change):
     publish("validation.md", "convergence", f"{text}\n\n{table(header, lines)}")
 
 
+def mid_span():
+    """Which side fails first, with and without the stress from shear forces and torsion."""
+    vary = {"analysis.shear_flow": [True, False], "analysis.spans": [[0.525]]}
+    sides, rows = ["pressure", "suction", "web"], []
+    with tempfile.TemporaryDirectory() as folder:
+        kinfat.run_study(data_file("iea15/case.toml"), vary, folder)
+        for point, name in enumerate(("With shear flow", "Without")):
+            (section,) = kinfat.load_results(folder, point).sections
+            plies = section.plies
+            for label, chosen in (("all", True), ("0°", plies.angle_deg == 0)):
+                own = [chosen & (section.elements.side[plies.element] == side) for side in sides]
+                lives = [plies.life_years[each, 0].min(initial=np.inf) for each in own]
+                rows.append([name, label, *(number(life) for life in lives)])
+    header = ["First longitudinal failure, years", "Plies", *map(str.capitalize, sides)]
+    publish("validation.md", "mid-span", table(header, rows))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", kinfat.KinfatWarning)
     converge(compare())
+    mid_span()

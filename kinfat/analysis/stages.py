@@ -11,7 +11,7 @@ from kinfat.base.arrays import Floats
 from kinfat.base.constants import MPA
 from kinfat.base.errors import InputError, require_finite, require_positive
 from kinfat.loads.block import FZ, LoadBlock
-from kinfat.loads.waveforms import Waveform, half_cycle, through_turning_points
+from kinfat.loads.waveforms import Waveform, half_cycle, through_turning_points, unit_cycle
 
 STRONGEST_MPA = 10_000.0
 _RAMP_LEVELS = np.append(0.0, np.geomspace(1.0, STRONGEST_MPA, 460))  # 2 % apart
@@ -44,7 +44,7 @@ class Cycling:
         cls, peak_mpa: float, r: float, frequency_hz: float, waveform: Waveform
     ) -> "Cycling":
         """From the larger magnitude of the two stresses, and R = minimum / maximum."""
-        high, low = (1.0, r) if abs(r) <= 1 else (-1 / r, -1.0)
+        high, low = unit_cycle(r)
         return cls(high * peak_mpa, low * peak_mpa, frequency_hz, waveform=waveform)
 
     @property

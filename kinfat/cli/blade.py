@@ -92,7 +92,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
     if summary["not_assessed"]:
         share = max(section["not_assessed_flap_share"] for section in summary["sections"])
         names = ", ".join(summary["not_assessed"])
-        terminal.say(f"NOT ASSESSED (no card): {names}; up to {share:.0%} of the flap stiffness.")
+        terminal.say(f"NOT ASSESSED (no card): {names}; up to {share:.1%} of the flap stiffness.")
 
 
 def study(

@@ -44,3 +44,8 @@ def through_turning_points(points: Floats, rate: float, waveform: str) -> tuple[
     steps = np.outer(durations, np.diff(time)).ravel()
     values = points[:-1, None] + np.outer(rises, height[1:])
     return np.append(0.0, np.cumsum(steps)), np.append(points[0], values.ravel())
+
+
+def unit_cycle(r: float) -> tuple[float, float]:
+    """The maximum and the minimum at R = minimum / maximum. The larger magnitude is 1."""
+    return (1.0, r) if abs(r) <= 1 else (-1 / r, -1.0)

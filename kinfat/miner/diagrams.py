@@ -9,6 +9,7 @@ import numpy as np
 from kinfat.base.arrays import Floats
 from kinfat.base.compiled import compiled
 from kinfat.base.errors import InputError, require_positive
+from kinfat.loads.waveforms import unit_cycle
 from kinfat.miner.sn_curves import SNCurve
 
 Unit = Literal["MPa", "percent strain"]
@@ -82,7 +83,7 @@ Diagram = ShiftedLinearDiagram | PiecewiseDiagram
 
 
 def _ray(r: float) -> tuple[float, float]:
-    high, low = (1.0, r) if abs(r) <= 1 else (-1 / r, -1.0)
+    high, low = unit_cycle(r)
     return (high + low) / 2, (high - low) / 2
 
 
