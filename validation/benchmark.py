@@ -1,8 +1,8 @@
 """Times kinfat against a NumPy baseline in one run, and rewrites docs/performance.md.
 
-    python -m validation.benchmark [kernel] [progressive] [commands] [scaling] [counting]
+    python -m validation.benchmark [kernel] [progressive] [commands] [scaling] [counting] [shortcuts]
 
-With no argument it runs them all, which takes about half an hour, nearly all in the baseline.
+With no argument it runs them all, which takes about twenty minutes.
 """
 
 import platform
@@ -217,6 +217,7 @@ def hardware():
 def main(chosen):
     warnings.simplefilter("ignore", kinfat.KinfatWarning)
     parts = [kernel, progressive, whole_runs.commands, whole_runs.scaling, counting]
+    parts += [whole_runs.shortcuts]
     publish("performance.md", "hardware", hardware())
     with tempfile.TemporaryDirectory() as work, threadpool_limits(1, "blas"):
         for part in parts:

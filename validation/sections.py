@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 import kinfat
-from kinfat.report.wording import number
+from kinfat.report.wording import years
 from kinfat.section.build import ELEMENT_SIZE
 from kinfat.section.extents import Curve, Extent
 from validation.data import data_file
@@ -124,8 +124,8 @@ def mid_span():
             for label, chosen in (("all", True), ("0°", plies.angle_deg == 0)):
                 own = [chosen & (section.elements.side[plies.element] == side) for side in sides]
                 lives = [plies.life_years[each, 0].min(initial=np.inf) for each in own]
-                rows.append([name, label, *(number(life) for life in lives)])
-    header = ["First longitudinal failure, years", "Plies", *map(str.capitalize, sides)]
+                rows.append([name, label, *(years(life) for life in lives)])
+    header = ["First longitudinal failure", "Plies", *map(str.capitalize, sides)]
     publish("validation.md", "mid-span", table(header, rows))
 
 

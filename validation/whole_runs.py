@@ -1,4 +1,4 @@
-"""The parts of the benchmark that time whole commands, each in a process of its own."""
+"""The parts of the benchmark that run whole blades. Each command has a process of its own."""
 
 import os
 import statistics
@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+import kinfat
 from kinfat.formats.channel_map import ChannelMap, to_block
 from kinfat.formats.load_files import read_channels
 from kinfat.formats.load_store import write_store
@@ -108,3 +109,22 @@ def scaling(work):
         "scaling",
         table(["20 stations", "Store, MB", "Seconds", "Ratio", "Peak memory, MB"], rows),
     )
+
+
+def shortcuts(work):
+    """The whole IEA 15 MW blade with the solver's two tolerances, and with none."""
+    lives = []
+    for off in ({}, {"analysis.refresh_tolerance": [0], "analysis.failure_tolerance": [0]}):
+        vary = {"miner.enabled": [False]} | off
+        kinfat.run_study(data_file("iea15/case.toml"), vary, work / "study")
+        sections = kinfat.load_results(work / "study", 0).sections
+        lives.append([np.minimum(section.plies.life_years, 25) for section in sections])
+    firsts = [abs(a.min(axis=0) / b.min(axis=0) - 1).max() for a, b in zip(*lives, strict=True)]
+    quick, exact = map(np.concatenate, lives)
+    misses = np.abs(quick / exact - 1)[exact < 25]
+    text = (
+        f"No station's first failure in either mode moves by more than {100 * max(firsts):.2f} %. "
+        f"Of all {len(misses):,} ply failures, {(misses > 0.01).sum()} move by more than 1 %, and "
+        f"none by more than {100 * misses.max():.1f} %."
+    )
+    publish("performance.md", "shortcuts", text)

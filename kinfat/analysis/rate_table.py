@@ -70,7 +70,9 @@ class RateTable:
         self._long = np.zeros(shape[1], dtype=bool)
         if settings.refresh_tolerance > 0 and cards:
             self._envelopes = drift.envelopes(self._histories, self._terms["exponent"].max())
-            self._memory = drift.Sensitivity(np.zeros((*shape, 4, 8)), *np.zeros((2, *shape)))
+            self._memory = drift.Sensitivity(
+                np.zeros((*shape, 4, 8), np.float32), *np.zeros((2, *shape))
+            )
             self._sketch = sketch(self._histories)
             lengths = np.diff(self._histories.bounds).ravel()
             self._long = (lengths > _WORTH_SKETCHING * SKETCH_POINTS) & settings.fast_kernel

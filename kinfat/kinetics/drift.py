@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinfat.base.arrays import Floats, Ints
+from kinfat.base.arrays import Floats, Ints, Singles
 from kinfat.base.compiled import compiled, lean, vectorised
 from kinfat.kinetics.histories import Histories
 from kinfat.kinetics.law import ACROSS, REFERENCE_TEMPERATURE, Term, Terms
@@ -49,7 +49,7 @@ def load_coefficients(stress_map: StressMap) -> Floats:
 class Sensitivity(NamedTuple):
     """What a bound needs to know of each integrated rate; all are (item, history, ...)."""
 
-    coefficients: Floats  # (..., 4, 8): those that it was integrated with
+    coefficients: Singles  # (..., 4, 8): those that it was integrated with
     level: Floats  # the steady stress that gives the same rate, in units of the knee stress
     power: Floats  # the steepest slope of log rate against log stress
 
@@ -65,7 +65,7 @@ def remember(
     envelope: Floats,
 ) -> None:
     """Note the state in which the given (history, ply, term) rows were integrated."""
-    nothing = np.zeros((4, 8))
+    nothing = np.zeros((4, 8), np.float32)
     for row in range(len(rows)):
         item, history, term = items[row], rows[row, 0], terms[rows[row, 2]]
         own = coefficients[rows[row, 1]]
@@ -114,7 +114,7 @@ def bound_errors(
 
 
 @vectorised
-def _size(term: Term, new: Floats, old: Floats, envelope: Floats) -> float:
+def _size(term: Term, new: Floats, old: Singles, envelope: Floats) -> float:
     """A bound on the norm of the effective stress of new - old, in units of the knee stress."""
     means = spreads = 0.0
     across = term["kind"] == ACROSS

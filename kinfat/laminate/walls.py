@@ -79,8 +79,9 @@ class Walls:
         """With an `earlier` state, only the walls with new failures are solved."""
         if earlier is None:
             return self._solve(failed, np.arange(len(failed)))
-        walls = np.unique(self.wall[(failed != earlier.failed).any(axis=1)])
-        plies = np.flatnonzero(np.isin(self.wall, walls, kind="table"))
+        changed = np.zeros(len(self._first_ply), dtype=bool)
+        changed[self.wall[np.flatnonzero(failed != earlier.failed) // 2]] = True
+        walls, plies = np.flatnonzero(changed), np.flatnonzero(changed[self.wall])
         arrays = {name: values.copy() for name, values in vars(earlier).items()}
         for name, values in vars(self._solve(failed, plies)).items() if walls.size else ():
             arrays[name][walls if name.endswith("strain") else plies] = values
@@ -88,7 +89,8 @@ class Walls:
 
     def _solve(self, failed: Bools, plies: Ints) -> WallState:
         """The state of the walls that these plies make up."""
-        _, first, wall = np.unique(self.wall[plies], return_index=True, return_inverse=True)
+        is_first = self._first_ply[self.wall[plies]] == plies
+        first, wall = is_first.nonzero()[0], is_first.cumsum() - 1
         chosen = plies, failed[plies, 0] + 2 * failed[plies, 1]
         stiffness, thickness = self._stiffness[chosen], self.thickness[plies, None, None]
         compliance = np.linalg.inv(np.add.reduceat(thickness * stiffness, first))

@@ -115,6 +115,9 @@ class Card(Model):
             )
         return self
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # quick, since every ply of a blade is looked up by its card
+
     def in_parallel(self, fibre: float, matrix: float) -> float:
         """The rule of mixtures at equal strain."""
         return self.fibre_volume_fraction * fibre + (1 - self.fibre_volume_fraction) * matrix

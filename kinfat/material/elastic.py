@@ -104,6 +104,9 @@ class ElasticMaterial(Model):
             )
         return self
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     @property
     def plane_stiffness(self) -> Floats:
         shear = self.g12_gpa or self.e1_gpa / (2 * (1 + self.nu12))

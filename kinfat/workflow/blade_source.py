@@ -22,6 +22,7 @@ class BladeSource:
         self.path = folder / table.file
         self._table, self._folder, self._element_size = table, folder, element_size
         self._sections: dict[float, Section] = {}
+        self._cards: dict[str, Card] = {}
         self._blade: Blade | UniformBlade
         if self.path.suffix.lower() == ".toml":
             if table.materials:
@@ -70,5 +71,7 @@ class BladeSource:
         return self._sections[span]
 
     def _card(self, name: str, place: str) -> Card:
-        with located(place=place):
-            return load_card(shipped_or_path(name, relative_to=self._folder))
+        if name not in self._cards:
+            with located(place=place):
+                self._cards[name] = load_card(shipped_or_path(name, relative_to=self._folder))
+        return self._cards[name]
