@@ -14,6 +14,7 @@ from kinfat.base.constants import YEAR
 from kinfat.formats.case import read_case
 from kinfat.loads.block import MX, MY
 from kinfat.workflow.plan import Planner
+from kinfat.workflow.station_task import run_station
 from tests.builders import E, sheet, smooth_loads, tube
 
 
@@ -103,9 +104,15 @@ def test_applying_the_target_amplitudes_gives_back_the_miner_damage(station):
     assert abs(flap_point[1] / flap_point[0]) < 0.2 and abs(edge_point[0] / edge_point[1]) < 0.1
 
 
-@pytest.mark.parametrize("days", [1e-4, 60])
-def test_the_kinetic_test_gives_back_the_service_damage_on_either_side_of_the_knee(station, days):
-    task, result = station
+@pytest.mark.parametrize("days", [1e-5, 60])
+def test_the_kinetic_test_gives_back_the_service_damage_on_either_side_of_the_knee(
+    demo, tmp_path, days
+):
+    case = read_case(demo / "case.toml")  # relaxation would keep a steady stress below the knee
+    case = case.changed({"blade.card": "optimat-ud-greaves2013", "analysis.spans": [0.25]})
+    plan = Planner(demo / "case.toml", tmp_path).plan(case)
+    (task,) = plan.tasks
+    result = plan.result([run_station(task)])
     service, target = (
         result.sections[0],
         kinfat.target_loads(result, days=days, edge_frequency_hz=0.8)[-1],

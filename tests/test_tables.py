@@ -137,8 +137,16 @@ def test_what_is_doubtful_is_refused_with_its_place(tmp_path, text, message):
         ("Spectrum 4\nlevel\n1,5\n-2\n1 000\n", False),
         ("n;Stress [kPa]\n1;1500\n2;-2000\n3;1e6\n", True),
         ("stress_mpa\n1.5\n-2\n1000", True),
+        ("stress_mpa,\n1.5,\n-2,\n1000,\n", True),
     ],
 )
 def test_a_spectrum_goes_through_the_same_reader(tmp_path, text, in_mpa):
     (tmp_path / "levels.txt").write_text(text)
     assert read_spectrum(tmp_path / "levels.txt") == (approx([1.5, -2, 1000]), in_mpa)
+
+
+@pytest.mark.parametrize("cells", ["#DIV/0! 1 -2", "1 #N/A -2", "n/a 1 -2", "1 -2 #NAME?"])
+def test_a_spreadsheet_error_is_taken_for_no_comment_or_header(tmp_path, cells):
+    (tmp_path / "levels.txt").write_text("\n".join(["level", *cells.split()]))
+    with pytest.raises(InputError, match=r"line \d.*(not a number|missing)"):
+        read_spectrum(tmp_path / "levels.txt")

@@ -1,8 +1,8 @@
 """Times kinfat against a NumPy baseline in one run, and rewrites docs/performance.md.
 
-    python -m validation.benchmark [kernel] [progressive] [commands] [scaling] [counting] [shortcuts]
+    python -m validation.benchmark [PART ...]
 
-With no argument it runs them all, which takes about twenty minutes.
+The parts are named in `main`. With no argument it runs them all, which takes about twenty minutes.
 """
 
 import platform

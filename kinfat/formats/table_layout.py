@@ -16,6 +16,8 @@ Cell = str | float
 Row = tuple[int, list[Cell]]  # the line number, and the cells without trailing blanks
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+# A number that a spreadsheet could not give: its row is data, and no header or comment.
+_FAILED = re.compile(r"#[A-Z/0]+[!?]|#?N/A", re.IGNORECASE)
 _HEADER_WITHIN = 60  # rows that are not empty
 
 
@@ -67,15 +69,17 @@ def _separator(lines: list[str]) -> str:
             grouped = separator == " " and is_number(" ".join(map(str, rows[found[1]][1])))
             if not grouped:
                 return separator
-    return ""
+    # One column, whose rows may still end in a separator.
+    return next((s for s in ";," if head and all(x.rstrip().endswith(s) for x in head)), "")
 
 
 def _has_number(cells: list[Cell]) -> bool:
-    return any(not isinstance(cell, str) or is_number(cell) for cell in cells)
+    return any(not isinstance(c, str) or is_number(c) or _FAILED.fullmatch(c) for c in cells)
 
 
 def _is_comment(cells: list[Cell]) -> bool:
-    return isinstance(cells[0], str) and cells[0].startswith("#")
+    first = str(cells[0])
+    return first.startswith("#") and not _FAILED.fullmatch(first)
 
 
 def _is_units(cells: list[Cell]) -> bool:

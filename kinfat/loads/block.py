@@ -57,7 +57,10 @@ class LoadBlock:
 def check_time(time: Floats) -> None:
     if time.ndim != 1 or len(time) < 2:
         raise InputError("there are fewer than two samples", "Give a longer history")
-    faults = np.flatnonzero(~(np.diff(time) > 0) | ~np.isfinite(time[1:] + time[:-1]))
+    if not np.isfinite(time).all():
+        sample = np.isfinite(time).argmin() + 1
+        raise InputError(f"sample {sample} has no finite time", "Give it", place="channel Time")
+    faults = np.flatnonzero(np.diff(time) <= 0)
     if faults.size:
         before, after = time[faults[0] : faults[0] + 2]
         raise InputError(
