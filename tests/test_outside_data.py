@@ -41,23 +41,13 @@ def test_every_windio_file_slices_at_every_span_and_both_versions_agree(data):
     )  # resampled layers
 
 
-def test_at_mid_span_thrust_damages_the_pressure_side_and_its_shear_the_webs(data, tmp_path):
+def test_at_mid_span_thrust_damages_the_pressure_side_once_taper_relieves_the_webs(data, tmp_path):
     path = data("iea15/case.toml")
     planner, case = Planner(path, tmp_path), read_case(path).changed({"analysis.spans": [0.525]})
-    with_shear, without = (
-        run_station(planner.plan(case.changed({"analysis.shear_flow": on})).tasks[0])
-        for on in (True, False)
-    )
-
-    def side(section, plies=slice(None)):
-        return section.elements.side[
-            section.plies.element[plies][section.plies.life_years[plies, 0].argmin()]
-        ]
-
-    assert side(without) == side(with_shear, with_shear.plies.angle_deg == 0) == "pressure"
-    assert side(with_shear) == "web"
-    assert with_shear.not_assessed.tolist() == ["CarbonUD", "Gelcoat", "medium_density_foam"]
-    assert with_shear.miner.damage.max() > 0
+    for taper, side in ((True, "pressure"), (False, "web")):
+        plan = planner.plan(case.changed({"analysis.taper": taper}))
+        (found,) = kinfat.summarise(plan.result([run_station(plan.tasks[0])]))["sections"]
+        assert found["longitudinal"]["side"] == side and found["miner"]["max_damage"] > 0
 
 
 def test_openfasts_own_frames_agree_once_turned(cli, data):

@@ -8,7 +8,19 @@ import kinfat
 from kinfat import InputError, KinfatWarning, section_properties
 from kinfat.material.degradation import Degradation
 from kinfat.section.beam import Beam
-from tests.builders import along, assess, layer, wedge, windio, write_node_case, write_yaml
+from tests.builders import (
+    along,
+    assess,
+    layer,
+    named,
+    smooth_loads,
+    wedge,
+    windio,
+    write_case,
+    write_node_case,
+    write_out,
+    write_yaml,
+)
 
 SKIN = layer("skin", 1.0, 0.0, 1.0)
 PERIMETER = 2 * np.pi
@@ -327,3 +339,25 @@ def test_runaway_yaml_is_refused_by_its_limit(tmp_path, text):
     (tmp_path / "blade.yaml").write_text(text)
     with pytest.raises(InputError, match="nesting"):
         kinfat.read_windio(tmp_path / "blade.yaml")
+
+
+def test_a_cone_loaded_at_its_apex_has_no_shear_flow(tmp_path):
+    """Its walls are then straight struts. The apex is 30 m beyond mid-span."""
+    time, loads = smooth_loads(50, size=0.1)
+    (mx, my), none = loads[3:5], 0 * time
+    at_apex = np.array([my / 30, -mx / 30, none, mx, my, none])
+    cone = windio([layer("skin", 10.0)])
+    cone["components"]["blade"]["outer_shape_bem"]["chord"] = along(2.0, 1.0)
+
+    def phi(loads, setting=""):
+        channels = [c for n in "123" for c in named("B1N00" + n + "{0}L{1}", loads)]
+        write_out(tmp_path / "run.out", time, channels)
+        case = write_case(tmp_path, rest=f"spans = [0.5]\n{setting}")
+        write_yaml(tmp_path / "blade.yaml", cone)
+        return assess(case).sections[0].plies.phi
+
+    bending = phi(at_apex, "shear_flow = false")
+    same = approx(bending, rel=1e-3, abs=1e-9 * bending.max())
+    assert phi(at_apex) == same
+    assert phi(at_apex, "taper = false") != same
+    assert phi(at_apex * np.c_[[0, 0, 1, 1, 1, 1]]) == same  # forces that were not given

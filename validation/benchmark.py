@@ -31,7 +31,7 @@ from validation.data import data_file
 from validation.manual import publish, table
 
 PUBLISHED, LIFE_S = "optimat-ud-greaves2013", 25 * YEAR
-HEAVY_LOAD_FACTOR = 1.45  # a fifth of the mid-span plies then fail along their fibres too
+HEAVY_LOAD_FACTOR = 2.2  # a fifth of the mid-span plies then fail along their fibres too
 
 
 def timed(action, repeats=1):

@@ -113,19 +113,17 @@ def converge(stiffness_change):
 
 
 def mid_span():
-    """Which side fails first, with and without the stress from shear forces and torsion."""
-    vary = {"analysis.shear_flow": [True, False], "analysis.spans": [[0.525]]}
+    """Which side fails first, by how the shear force is carried."""
+    vary = {"analysis.shear_flow": [True, False], "analysis.taper": [True, False]}
+    vary["analysis.spans"] = [[0.525]]
     sides, rows = ["pressure", "suction", "web"], []
     with tempfile.TemporaryDirectory() as folder:
         kinfat.run_study(data_file("iea15/case.toml"), vary, folder)
-        for point, name in enumerate(("With shear flow", "Without")):
-            (section,) = kinfat.load_results(folder, point).sections
-            plies = section.plies
-            for label, chosen in (("all", True), ("0°", plies.angle_deg == 0)):
-                own = [chosen & (section.elements.side[plies.element] == side) for side in sides]
-                lives = [plies.life_years[each, 0].min(initial=np.inf) for each in own]
-                rows.append([name, label, *(years(life) for life in lives)])
-    header = ["First longitudinal failure", "Plies", *map(str.capitalize, sides)]
+        for point, name in enumerate(("Default", "`taper = false`", "`shear_flow = false`")):
+            (section,) = kinfat.summarise(kinfat.load_results(folder, point))["sections"]
+            lives = section["longitudinal"]["life_years_by_side"]
+            rows.append([name, *(years(lives[side]) for side in sides)])
+    header = ["First longitudinal failure", *map(str.capitalize, sides)]
     publish("validation.md", "mid-span", table(header, rows))
 
 

@@ -98,6 +98,7 @@ class AnalysisTable(Settings):
     design_life_years: Annotated[Positive, Field(le=1e6)] = 20.0
     spans: Annotated[tuple[Fraction, ...], Field(min_length=1)] | None = None
     element_size: Annotated[Positive, Field(le=0.5)] = ELEMENT_SIZE
+    taper: bool = True
     survival: Annotated[Number, Field(gt=0, lt=1)] | None = None
 
 

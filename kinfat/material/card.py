@@ -136,7 +136,3 @@ def load_card(name_or_path: str | Path) -> Card:
     """A shipped card by its name, or a card file by its path."""
     path = shipped_or_path(name_or_path)
     return Card.parse(read_toml(path, FORMAT_VERSION), path)
-
-
-def as_card(material: Card | str | Path) -> Card:
-    return material if isinstance(material, Card) else load_card(material)

@@ -10,7 +10,7 @@ from kinfat.material.card import Card
 from kinfat.material.elastic import plane_stiffness
 
 MODES = ("longitudinal", "transverse")
-LONGITUDINAL, TRANSVERSE = 0, 1
+LONGITUDINAL = 0
 
 
 @dataclass(frozen=True)

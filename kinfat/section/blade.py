@@ -16,6 +16,7 @@ from kinfat.section.outline import Outline
 
 _THINNEST = 1e-9  # m; files hold round-off where they mean zero
 _STIFFNESS_MISMATCH = 0.1
+_TAPER_REACH = 0.025  # of the length; beam theory does not follow changes over less than a chord
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,13 @@ class Blade:
             if name not in used:
                 raise InputError(f"no layer is made of '{name}'", suggestion(name, used))
             _compare_stiffness(used[name], split)
+
+    def taper_per_m(self, span: float) -> tuple[float, float]:
+        """How fast the thickness and the chord grow along the span, as shares of their size."""
+        spans = np.clip([span - _TAPER_REACH, span + _TAPER_REACH], 0, 1)
+        inner, outer = (np.ptp(self.shape.outline(each).points, axis=0) for each in spans)
+        x, y = 2 * (outer - inner) / (outer + inner) / (self.length_m * np.ptp(spans))
+        return float(x), float(y)
 
     def plies(self, layer: Layer, span: float) -> list[Ply]:
         """What a layer adds to a stack at this span: nothing, itself, or its plies."""

@@ -60,6 +60,12 @@ class BladeSource:
             return math.radians(self._blade.twist_deg)
         return self._blade.shape.twist(span)
 
+    def taper_per_m(self, span: float) -> tuple[float, float]:
+        if isinstance(self._blade, UniformBlade):
+            return 0.0, 0.0
+        with located(self.path):
+            return self._blade.taper_per_m(span)
+
     def section(self, span: float) -> Section:
         if isinstance(self._blade, UniformBlade):
             return self._blade.section

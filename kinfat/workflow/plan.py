@@ -89,6 +89,7 @@ class Planner:
                     key=digest_of(whole, repr(span))[:32],
                     span=span,
                     twist=blade.twist(span),
+                    taper_per_m=blade.taper_per_m(span) if case.analysis.taper else (0.0, 0.0),
                     section=section,
                     blocks=loads.blocks,
                     station_numbers=loads.station_numbers(span),

@@ -7,7 +7,7 @@ from kinfat.analysis.results import SectionResult
 from kinfat.formats.case import AnalysisTable
 from kinfat.formats.load_store import StoredBlock, read_station
 from kinfat.loads.block import LoadBlock, Temperature
-from kinfat.loads.frames import about_origin, feathered
+from kinfat.loads.frames import about_origin, feathered, less_taper
 from kinfat.miner.diagrams import Diagram
 from kinfat.miner.rainflow import Residue
 from kinfat.section.beam import section_properties
@@ -21,6 +21,7 @@ class StationTask:
     key: str
     span: float
     twist: float
+    taper_per_m: tuple[float, float]
     section: Section
     blocks: tuple[StoredBlock, ...]
     station_numbers: tuple[int, ...]
@@ -31,7 +32,7 @@ class StationTask:
     residue: Residue
 
     def read_loads(self) -> list[LoadBlock]:
-        """In the section's chord frame, about its origin."""
+        """What the section carries as a prism: in its chord frame, about its origin."""
         where = list(zip(self.blocks, self.station_numbers, strict=True))
         stations = [block.stations[number] for block, number in where]
         moved = any(station.origin == "tension-centre" for station in stations)
@@ -42,6 +43,7 @@ class StationTask:
         ):
             loads = feathered(loads, self.twist) if station.frame == "pitched" else loads
             loads = about_origin(loads, centre) if station.origin == "tension-centre" else loads
+            loads = less_taper(loads, self.taper_per_m)
             own = stored.info.temperature_c
             blocks.append(
                 LoadBlock(time, loads, share, self.site_temperature_c if own is None else own)
