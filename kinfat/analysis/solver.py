@@ -69,8 +69,9 @@ def solve(
 
 def next_failure(phi: Floats, rate: Floats) -> Floats:
     """The time until the first Phi along the last axis reaches 1; infinite if none ever does."""
-    with np.errstate(all="ignore"):  # a failed ply gives 0 / 0, which fmin passes over
-        return np.fmin.reduce((1 - phi) / rate, axis=-1, initial=np.inf)
+    with np.errstate(over="ignore"):
+        waits = np.divide(1 - phi, rate, out=np.full_like(phi, np.inf), where=rate > 0)
+    return waits.min(axis=-1, initial=np.inf)
 
 
 def has_failed(phi: Floats, settings: Settings) -> np.ndarray:

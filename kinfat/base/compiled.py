@@ -27,8 +27,12 @@ def lean(function: Function) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """As `lean`, for a SIMD loop: its sums may be reordered, and its values must stay finite."""
-    return _compile(function, fastmath=True, **_NO_COUNTING)
+    """As `lean`, for a SIMD loop: its sums may be reordered, and its values must stay finite.
+
+    Unless it is inlined, the process that compiles it runs another copy than those that load it
+    from the cache, and their last digits differ.
+    """
+    return _compile(function, fastmath=True, forceinline=True, **_NO_COUNTING)
 
 
 def brief(function: Function) -> Function:
@@ -38,8 +42,9 @@ def brief(function: Function) -> Function:
 
 def _compile(function: Function, **choices: bool) -> Function:
     # Left unsaid, these would be inherited from whichever function first calls this one.
-    counting = dict.fromkeys(_NO_COUNTING, True)
-    options = {"nogil": True, "error_model": "numpy", "fastmath": False, **counting, **choices}
+    inherited = {"fastmath": False, "forceinline": False, **dict.fromkeys(_NO_COUNTING, True)}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= inherited | choices
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # a read-only install with no writable home has nowhere to cache
