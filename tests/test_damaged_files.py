@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from kinfat.base import limits
-from tests import test_load_files as loads
+from tests import load_forms as loads
 from tests.builders import layer, named, windio, write_out, write_outb, write_yaml
 
 KEPT = Path(__file__).parent / "formats" / "1"
