@@ -50,12 +50,10 @@ def assess_section(
     schedule = partial(phases, shares, life_s, settings)
     life = solve(structure, blocks, schedule, settings, threads or available_threads())
 
-    walls = structure.walls.undamaged
-    beam = structure.beam.solve(walls, settings.shear_flow)
     properties, miner = structure.beam.properties(), None
     if diagrams is not None:
         repeats = shares * life_s / [block.duration_s for block in blocks]
-        strain = walls.strain @ beam.flows
+        strain = structure.walls.undamaged.strain @ structure.beam.intact(settings.shear_flow).flows
         miner = miner_damage(
             section, strain, blocks, repeats, diagrams, residue, settings.load_factor
         )

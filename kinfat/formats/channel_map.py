@@ -153,9 +153,8 @@ def to_block(channels: Channels, name: str, mapping: ChannelMap, folder: Path) -
         )
         for span, found in sorted(placed.items())
     )
-    duration = float(channels.time[-1] - channels.time[0])
     info = BlockInfo(
-        name, duration, mean_wind_speed(channels, mapping), power_w=_mean_power(channels)
+        name, channels.duration_s, mean_wind_speed(channels, mapping), power_w=_mean_power(channels)
     )
     loads = np.array([station_loads(channels, placed[s.span], mapping) for s in stations])
     return BlockData(info, stations, channels.time, loads, channels.code, tuple(notes))

@@ -9,7 +9,7 @@ import numpy as np
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError, located, suggestion
 from kinfat.formats.table import key
-from kinfat.formats.units import to_si
+from kinfat.formats.units import one_in_si, to_si
 from kinfat.loads.block import check_channel, check_time
 
 
@@ -28,6 +28,14 @@ class Channels:
     def __post_init__(self) -> None:
         with located(self.path):
             check_time(self.time)
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.time[-1] - self.time[0])
+
+    def is_invalid(self, index: int) -> bool:
+        """OpenFAST writes INVALID, perhaps clipped, for the unit of a channel that it lacks."""
+        return "nvali" in self.units[index].lower()
 
     def index(self, name: str) -> int:
         """By name or description, in any case or spacing, or by number as in "#12"."""
@@ -67,7 +75,7 @@ class Channels:
         values, own = self.values(index), self.units[index]
         with located(self.path, f"channel {self.names[index]}"):
             if unit and own.strip("-") and own.upper() != "NA":
-                sizes = [float(to_si(np.array(1.0), each, quantity)) for each in (own, unit)]
+                sizes = [one_in_si(each, quantity) for each in (own, unit)]
                 if sizes[0] != sizes[1]:
                     raise InputError(f"the file says {own}, and the map says {unit}", "Correct one")
             return to_si(values, unit or own, quantity)

@@ -65,7 +65,7 @@ def recognise(channels: Channels) -> Iterator[LoadChannel]:
     for index, name in enumerate(channels.names):
         description = (channels.descriptions or channels.names)[index]
         found = _by_name(index, _squeezed(name)) or _by_name(index, _squeezed(description))
-        if found and "nvali" not in channels.units[index].lower():  # INVALID, perhaps clipped
+        if found and not channels.is_invalid(index):
             yield found
 
 

@@ -105,7 +105,7 @@ def _read(group: Any, station: int) -> tuple[Floats, Floats]:
     time = hdf5.read_array(group, "time").astype(float).ravel()
     loads = hdf5.read_array(group, "loads", station).astype(float, copy=False)
     for rows, quantity in ((slice(0, 3), "force"), (slice(3, 6), "moment")):
-        loads[rows] *= units.to_si(np.array(1.0), _text(group, f"{quantity}_unit")[0], quantity)
+        loads[rows] *= units.one_in_si(_text(group, f"{quantity}_unit")[0], quantity)
     if not np.isfinite(loads).all():
         for name, values in zip(COMPONENTS, loads, strict=True):
             check_channel(name, values, time)

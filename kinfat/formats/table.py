@@ -108,7 +108,7 @@ class Table:
             else [u for u in (suffix, self.units[column]) if units.plain(u)]
         )
         with located(self.path, f"column '{self.names[column]}'"):
-            sizes = {float(units.to_si(np.array(1.0), unit, quantity)) for unit in stated}
+            sizes = {units.one_in_si(unit, quantity) for unit in stated}
             if len(sizes) > 1:
                 raise InputError(f"it states two units, {' and '.join(stated)}", "Keep one")
             return units.to_si(self.numbers(column, rows), [*stated, default_unit][0], quantity)

@@ -4,6 +4,8 @@ import math
 import re
 import unicodedata
 
+import numpy as np
+
 from kinfat.base.arrays import Floats
 from kinfat.base.constants import ZERO_CELSIUS
 from kinfat.base.errors import InputError
@@ -54,3 +56,7 @@ def to_si(values: Floats, unit: str, quantity: str) -> Floats:
         examples = ", ".join(list(_SIZES[quantity])[:5]) or "none"
         raise InputError(stated, f"State a unit of {quantity} ({examples}; any letter case)")
     return values * _SIZES[quantity][key] + (_ZEROS[key[-1]] if quantity == "temperature" else 0)
+
+
+def one_in_si(unit: str, quantity: str) -> float:
+    return float(to_si(np.array(1.0), unit, quantity))

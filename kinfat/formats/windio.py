@@ -1,5 +1,6 @@
 """Blades from windIO files, versions 1 and 2."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -131,7 +132,7 @@ def _extents(
         targets = {getattr(end, "name", "") for end in (extent.start, extent.end)}
         if len(targets) == 1 and (own := extents.get(targets.pop())):
             spans = max(spans[0], own.spans[0]), min(spans[1], own.spans[1])
-        extents[label(kind, node["name"])] = Extent(**{**vars(extent), "spans": spans})
+        extents[label(kind, node["name"])] = replace(extent, spans=spans)
         if "flanges" in node:
             warn(f"The flanges of web '{node['name'].text()}' are left out.")
     return extents

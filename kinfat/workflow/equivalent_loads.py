@@ -90,12 +90,12 @@ def _count_file(
     channels = read_channels(path).after(counting.skip_s)
     indices = [channels.index(name) for name in (counting.channel, counting.around) if name]
     signals = np.array([channels.values(index) for index in indices])
-    if any("nvali" in channels.units[index].lower() for index in indices):
+    if any(channels.is_invalid(index) for index in indices):
         raise InputError("the simulation marks the channel as INVALID", "Choose another", path)
     if counting.around:
         signals = bending_directions(signals[0], signals[1], DIRECTIONS_DEG)
     options = counting.slope, counting.residue, counting.min_range
     wind = mean_wind_speed(channels, ChannelMap()) if needs_wind else None
-    info = BlockInfo(path.name, float(channels.time[-1] - channels.time[0]), wind)
+    info = BlockInfo(path.name, channels.duration_s, wind)
     ranges = np.array([one_hertz_range(channels.time, signal, *options) for signal in signals])
     return info, [channels.units[index] for index in indices], ranges

@@ -27,7 +27,7 @@ def describe(path: Path, mapping: ChannelMap, folder: Path) -> dict[str, Any]:
         notes.append(f"This is blade {shown} of {blades}. The key 'blade' chooses another.")
     block = {
         "name": path.stem,
-        "duration_s": float(channels.time[-1] - channels.time[0]),
+        "duration_s": channels.duration_s,
         "samples": len(channels.time),
         "wind_speed": mean_wind_speed(channels, mapping),
     }
