@@ -27,6 +27,11 @@ def lean(function: Function) -> Function:
     return _compile(function, **_NO_COUNTING)
 
 
+def in_place(function: Function) -> Function:
+    """As `lean`, but copied into its callers, since passing it tuples of arrays costs too much."""
+    return _compile(function, forceinline=True, **_NO_COUNTING)
+
+
 def vectorised(function: Function) -> Function:
     """As `lean`, for a SIMD loop: its sums may be reordered, and its values must stay finite.
 

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 import kinfat
 from kinfat import Cycling, layup, run_coupon
 from kinfat.kinetics import law
-from kinfat.kinetics.kernels import simd
+from kinfat.kinetics.kernels import floats
 from kinfat.kinetics.kernels.rates import FAST, PLAIN, QUADRATURE, RATE, UNIT_RATE
 from kinfat.kinetics.terms import rate_terms
 from kinfat.material.constituents import matrix_stress
@@ -196,13 +196,13 @@ def test_a_swing_too_small_for_single_precision_takes_the_plain_path(glass):
 
 def test_ranks_are_in_the_order_of_their_values_and_give_them_back():
     values = np.array([-3e38, -2.5, -1, -1e-30, 0, 1e-30, 1, 2.5, 3e38], np.float32)
-    ranks = [simd.ranked(value) for value in values]
+    ranks = [floats.ranked(value) for value in values]
     assert (np.diff(ranks) > 0).all()
-    assert [simd.unranked(np.int32(rank)) for rank in ranks] == list(values)
+    assert [floats.unranked(np.int32(rank)) for rank in ranks] == list(values)
 
 
 @pytest.mark.parametrize("exponent", [0.125, 0.5, 1.34, 5, 12.5, 39])
 def test_the_vectorised_power_equals_numpys(exponent):
     bases = np.append(np.geomspace(1e-29, 1, 400), np.linspace(0, 1.05, 400)).astype(np.float32)
-    found = [simd.power(base, np.float32(exponent)) for base in bases]
+    floats.raise_to(found := bases.copy(), np.float32(exponent))
     assert found == approx(bases.astype(float) ** exponent, rel=1e-4, abs=1e-30)

@@ -262,7 +262,7 @@ def test_the_inner_loops_are_vectorised(loop):
         "power_law_integral": (row, row, 10.0, row),
         "across_fibres": (row, row, one, matrix, row),
         "tenth_power_sums": (row, row, matrix, matrix, row, row),
-        "sinh_sum": (row, row, one),
+        "sinh_sum": (row, row, one, row),
     }[loop]
     kernel = getattr(simd, loop)
     fresh = numba.jit(**kernel.targetoptions)(kernel.py_func)  # cached code cannot be inspected
@@ -277,7 +277,7 @@ def test_the_inner_loops_of_friction_are_vectorised(loop):
     arguments, instruction = {
         "extremes": ((row, row, space.rows), "pmaxsd|pcmpgtd"),
         "_typical_steps": ((row, row, space.rows), "pmaxsd|pcmpgtd"),
-        "_sample": ((row, row, space.rows, np.float32(1), space.work), "(div|rcp(14)?)ps"),
+        "_sample": ((row, row, space.rows, np.float32(1), space.work), "cvttps2dq"),
         "_drag": ((space.work, 4, space.sites, space.sums), "minps"),
     }[loop]
     kernel = getattr(sliding, loop)

@@ -10,14 +10,15 @@ import numpy as np
 from kinfat.base.arrays import Floats, Singles
 from kinfat.base.compiled import lean, vectorised
 from kinfat.kinetics.kernels import quadrature, sliding
+from kinfat.kinetics.kernels.floats import raise_to, ranked, single
 from kinfat.kinetics.kernels.quadrature import Slid
-from kinfat.kinetics.kernels.simd import power, ranked, single
 from kinfat.kinetics.kernels.sliding import NORMAL, SHEAR, SLIP, SlipSpace
 from kinfat.kinetics.law import Term
 
-_GENTLE, _STEEP = (quadrature.site_rule(count) for count in (4, 8))
+_MOST_NODES = 8
+_GENTLE, _STEEP = (quadrature.site_rule(count) for count in (4, _MOST_NODES))
 _GENTLE_EXPONENT = 5.0
-_PLACE = 1023  # there are fewer points than this
+_PLACE = 1023  # there are fewer points than this, and room in `work` for 256 cycles
 
 
 @lean
@@ -39,14 +40,9 @@ def over_cycles(
         rows[SHEAR, j] /= peak or 1.0
         rows[SLIP, j] /= 2 * amplitude
     q, slid = term["range_exponent"], space.work[0, :half]
-    whole, weighted = _slide(normal, shear, rows, counts, single(q), slid), 0.0
+    whole = _slide(normal, shear, rows, counts, single(q), slid)
     rule = _GENTLE if term["exponent"] <= _GENTLE_EXPONENT else _STEEP
-    for node in range(rule.shape[1] if peak else 0):
-        along, rise = single(rule[0, node]), single(q - 1)
-        # Each of a cycle's two strokes slides the more, the farther it is from where it began.
-        density = q / 2 * (power(along, rise) + power(single(1) - along, rise))
-        at = _weigh(normal, shear, rows, along, single(term["exponent"] / 2), slid)
-        weighted += rule[1, node] * density * at
+    weighted = _weigh(term, normal, shear, rule, slid, space) if peak else 0.0
     size = amplitude**q
     damage = weighted * size * quadrature.seasonal_rate(term, peak, seasons)
     return Slid(damage, whole * size, amplitude, peak_sample)
@@ -69,23 +65,36 @@ def _slide(
     other_normal, other_shear, total = normal[len(out) :], shear[len(out) :], single(0)
     for i in range(len(out)):
         dn, dq = other_normal[i] - normal[i], other_shear[i] - shear[i]
-        out[i] = counts[i] * power(abs(rows[SLIP, 0] * dn + rows[SLIP, 1] * dq), q)
+        out[i] = abs(rows[SLIP, 0] * dn + rows[SLIP, 1] * dq)
+    raise_to(out, q)
+    for i in range(len(out)):
+        out[i] *= counts[i]
         total += out[i]
     return float(total)
 
 
 @vectorised
 def _weigh(
-    normal: Singles,
-    shear: Singles,
-    rows: Singles,
-    along: np.float32,
-    half_exponent: np.float32,
-    slid: Singles,
+    term: Term, normal: Singles, shear: Singles, rule: Floats, slid: Singles, space: SlipSpace
 ) -> float:
-    other_normal, other_shear, total = normal[len(slid) :], shear[len(slid) :], single(0)
-    for i in range(len(slid)):
-        n = normal[i] + along * (other_normal[i] - normal[i])
-        q = shear[i] + along * (other_shear[i] - shear[i])
-        total += slid[i] * power(sliding.square(rows, n, q), half_exponent)
-    return float(total)
+    """The sum of what the cycles slide, times the mean of x^p along each by Gauss's `rule`."""
+    count, nodes = len(slid), rule.shape[1]
+    other_normal, other_shear = normal[count:], shear[count:]
+    powers, rises, total = space.work[1, : nodes * count], space.sums[0, :_MOST_NODES], 0.0
+    rises[:] = single(0)
+    for node in range(nodes):
+        rises[node], own = rule[0, node], powers[node * count :]
+        along = rises[node]
+        for i in range(count):
+            n = normal[i] + along * (other_normal[i] - normal[i])
+            q = shear[i] + along * (other_shear[i] - shear[i])
+            own[i] = sliding.square(space.rows, n, q)
+    raise_to(powers, single(term["exponent"] / 2))
+    raise_to(rises, single(term["range_exponent"] - 1))
+    for node in range(nodes):
+        own, at_node = powers[node * count :], single(0)
+        for i in range(count):
+            at_node += slid[i] * own[i]
+        # Each of a cycle's two strokes slides the more, the farther it is from where it began.
+        total += rule[1, node] * (rises[node] + rises[nodes - 1 - node]) * at_node
+    return float(total * term["range_exponent"] / 2)

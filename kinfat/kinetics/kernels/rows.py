@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kinfat.base.arrays import Floats, Ints, Singles
-from kinfat.base.compiled import inlined, lean, vectorised
+from kinfat.base.compiled import in_place, inlined, lean, vectorised
 from kinfat.kinetics import law
 from kinfat.kinetics.kernels import simd
 from kinfat.kinetics.kernels.histories import Histories
@@ -52,7 +52,7 @@ def empty_row(samples: int, seasons: int) -> Row:
     )
 
 
-@lean
+@in_place
 def prepare(
     row: Row,
     histories: Histories,
@@ -97,7 +97,7 @@ def exact_flows(row: Row, histories: Histories, stress_map: StressMap) -> Floats
     return exact
 
 
-@lean
+@in_place
 def _flow_statistics(histories: Histories, history: int, flows: Floats, row: Row) -> None:
     """Of (N, q): the sustained part, bounds on the peaks, and the three mean outer products."""
     row.sustained[:] = row.peaks[:] = 0.0

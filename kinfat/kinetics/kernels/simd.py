@@ -10,17 +10,12 @@ import numpy as np
 
 from kinfat.base.arrays import Floats, Singles
 from kinfat.base.compiled import vectorised
+from kinfat.kinetics.kernels.floats import single, two_to
 
-single = np.float32
 _ZERO, _ONE, _TINY = single(0), single(1), single(1e-30)
 _FLAT = single(1e-3)  # a smaller relative step would lose digits in a difference of powers
-_LARGEST_ARGUMENT, _SQUARINGS = single(60), 8
+_LARGEST_ARGUMENT, _OCTAVES_PER_UNIT = single(60), single(1 / math.log(2))
 _SMALL_ARGUMENT, _TWO, _THIRD = single(0.1), single(2), single(1 / 3)
-_SHRINK = single(0.5**_SQUARINGS)
-_SERIES = tuple(single(1 / factorial) for factorial in (120, 24, 6, 2, 1, 1))
-_LOG_SERIES = tuple(single(2 / (odd * math.log(2))) for odd in (9, 7, 5, 3, 1))
-_LN_2, _HALF, _LEAST_POWER = single(math.log(2)), single(0.5), single(-100)
-_ROOT_HALF_BITS = 0x3F3504F3
 
 
 @vectorised
@@ -164,60 +159,20 @@ def power_law_sum(squares: Singles, weights: Singles, exponent: float, powers: S
 
 
 @vectorised
-def sinh_sum(squares: Singles, weights: Singles, slope: np.float32) -> tuple[float, bool]:
-    """The weighted sum of 2 sinh(a x) past the knee. Is any sample out of its range?
-
-    A call to exp would stop vectorisation. A short series for y / 256, squared eight times, is
-    within 1e-4 of exp(y) up to the largest argument.
-    """
+def sinh_sum(
+    squares: Singles, weights: Singles, slope: np.float32, work: Singles
+) -> tuple[float, bool]:
+    """The weighted sum of 2 sinh(a x) past the knee. Is any sample out of its range?"""
     total = beyond = _ZERO
     for i in range(len(squares)):
         argument = slope * np.sqrt(squares[i])
         beyond += _ONE if argument > _LARGEST_ARGUMENT else _ZERO
-        small, grown = min(argument, _LARGEST_ARGUMENT) * _SHRINK, _ZERO
-        for coefficient in _SERIES:
-            grown = grown * small + coefficient
-        for _ in range(_SQUARINGS):
-            grown *= grown
+        work[i] = min(argument, _LARGEST_ARGUMENT)
+    for i in range(len(squares)):
+        argument = work[i]
+        grown = two_to(argument * _OCTAVES_PER_UNIT)
         twice_sinh = grown - _ONE / grown
         if argument < _SMALL_ARGUMENT:  # where that difference has lost its digits
             twice_sinh = argument * (_TWO + _THIRD * argument * argument)
-        total += weights[i] * twice_sinh if squares[i] >= _ONE else _ZERO
+        total += weights[i] * (twice_sinh if squares[i] >= _ONE else _ZERO)
     return float(total), bool(beyond > 0)
-
-
-@vectorised
-def power(base: np.float32, exponent: np.float32) -> np.float32:
-    """base^exponent to 1e-4, for a base from 0 to about 1. A call to pow would not vectorise.
-
-    The powers of two are read from the number's bits and written back; series give the rest.
-    """
-    bits = single(max(base, _TINY)).view(np.int32)
-    octaves = np.int32(np.int32(bits - _ROOT_HALF_BITS) >> 23)
-    rest = np.int32(bits - (octaves << 23)).view(np.float32)
-    ratio, series = (rest - _ONE) / (rest + _ONE), _ZERO
-    for coefficient in _LOG_SERIES:
-        series = series * ratio * ratio + coefficient
-    binary_log = exponent * (single(octaves) + ratio * series)
-    whole = np.floor(max(binary_log, _LEAST_POWER) + _HALF)
-    small, grown = (binary_log - whole) * _LN_2, _ZERO
-    for coefficient in _SERIES:
-        grown = grown * small + coefficient
-    scale = np.int32((np.int32(whole) + 127) << 23).view(np.float32)
-    return grown * scale if (binary_log > _LEAST_POWER) & (base > _TINY) else _ZERO
-
-
-@vectorised
-def ranked(value: np.float32) -> np.int32:
-    """An integer in the order of the values. A search for the largest vectorises only on those."""
-    return _flip_negative(single(value).view(np.int32))
-
-
-@vectorised
-def unranked(rank: np.int32) -> np.float32:
-    return np.int32(_flip_negative(rank)).view(np.float32)
-
-
-@vectorised
-def _flip_negative(bits: np.int32) -> np.int32:
-    return np.int32(bits ^ ((bits >> 31) & 0x7FFFFFFF))

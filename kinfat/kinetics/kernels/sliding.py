@@ -12,8 +12,8 @@ from kinfat.base.arrays import Floats, Singles
 from kinfat.base.compiled import lean, vectorised
 from kinfat.kinetics import law
 from kinfat.kinetics.kernels import quadrature
+from kinfat.kinetics.kernels.floats import raise_to, ranked, single, unranked
 from kinfat.kinetics.kernels.quadrature import Slid
-from kinfat.kinetics.kernels.simd import power, ranked, single, unranked
 from kinfat.kinetics.law import S11, S12, S22, Term
 
 SITES, CHUNK = 32, 2048
@@ -230,8 +230,7 @@ def _sample(
     for i in range(count):
         n, q = _HALF * (normal[i] + next_normal[i]), _HALF * (shear[i] + next_shear[i])
         weights[i] = square(rows, n, q)
-    for i in range(count):
-        weights[i] = power(weights[i], half_exponent)
+    raise_to(weights[:count], half_exponent)
     for i in range(count, count + 3):  # `_drag` takes four steps at a time; these go nowhere
         ends[i], weights[i] = ends[count - 1], _ZERO
 

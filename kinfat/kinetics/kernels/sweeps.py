@@ -7,8 +7,9 @@ import math
 from typing import NamedTuple
 
 from kinfat.base.arrays import Floats, Singles
-from kinfat.base.compiled import ZERO, lean
+from kinfat.base.compiled import ZERO, in_place, lean
 from kinfat.kinetics.kernels import simd
+from kinfat.kinetics.kernels.floats import single
 from kinfat.kinetics.kernels.steps import mean_above
 from kinfat.kinetics.law import ACROSS, ZHURKOV, Term, effective_stress
 
@@ -35,7 +36,7 @@ class Sweep(NamedTuple):
     work: Singles  # (2, CHUNK + 1)
 
 
-@lean
+@in_place
 def integrate_fast(
     sweep: Sweep,
     term: Term,
@@ -182,7 +183,7 @@ def _sample(
     sweep: Sweep, along: float, start: int, stop: int, exponent: float, heat: Floats
 ) -> tuple[float, float]:
     """Both parts of the rate at one fraction of some steps, each weighted by its share of time."""
-    normal, shear, at = sweep.flows[0], sweep.flows[1], simd.single(along)
+    normal, shear, at = sweep.flows[0], sweep.flows[1], single(along)
     shares = sweep.steps if along > 0 else sweep.node_weights
     below = above = 0.0
     for first in range(start, stop, CHUNK):
@@ -191,6 +192,6 @@ def _sample(
         if exponent != _NO_KNEE:
             below += simd.power_law_sum(squares, weights, exponent, sweep.work[1])
         for season in range(len(heat) if high else 0):
-            total, beyond = simd.sinh_sum(squares, weights, simd.single(heat[season, 1]))
+            total, beyond = simd.sinh_sum(squares, weights, single(heat[season, 1]), sweep.work[1])
             above += math.nan if beyond else math.exp(heat[season, 0]) * total
     return below, above
