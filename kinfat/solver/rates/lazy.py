@@ -5,8 +5,6 @@ are drawn by their share of the damage *carry* it over to a new stress. All of t
 are integrated on their *sketches*. Or they are integrated in *full*, which anchors the sketches.
 """
 
-import math
-
 import numpy as np
 
 from kinfat.base.arrays import Bools, Floats, Ints
@@ -15,17 +13,15 @@ from kinfat.kinetics.kernels import drift
 from kinfat.kinetics.kernels.drift import CARRIED, SKETCHED, UNKNOWN
 from kinfat.kinetics.kernels.rates import COLUMNS, PEAK_SAMPLE, RATE, RATE_BELOW_KNEE, WARMING
 from kinfat.kinetics.kernels.rows import StressMap
-from kinfat.kinetics.law import NO_SLIP
+from kinfat.solver.rates.anchors import Anchors
 from kinfat.solver.rates.error_budget import choose_work
 from kinfat.solver.rates.integrator import Integrator
 from kinfat.solver.rates.table import RateTable
 
 DRAWS = 3
-# Estimates of a sketch's relative error in one history. That of instants is mostly random, and
-# averages out over a pool; that of swings does not.
-_DOUBT_OF_INSTANTS, _DOUBT_OF_SWINGS, _SYSTEMATIC = 0.1, 0.2, 0.15
 _TRIFLE = 0.2  # of the tolerance, for all the histories of a pool that are left as sketched
-_NEAR_THE_TOP, _WORST_OVER_MEAN = 0.5, 3.0
+_SPARED = 0.5  # of the error that a pair can afford, for histories that are left in doubt
+_NEAR_THE_TOP = 0.5
 
 
 class LazyRates(RateTable):
@@ -36,17 +32,12 @@ class LazyRates(RateTable):
     ) -> None:
         super().__init__(integrator, pooled and len(integrator.overall) > DRAWS)
         self._rough = integrator.rough if sketches else integrator.exact
-        self._sketched = self._within * (integrator.is_long & sketches)[self._members]
-        self._tolerance, terms = tolerance, integrator.terms
-        self._sliding = (terms["slip_component"] != NO_SLIP)[self._items]
-        self._doubts = np.where(self._sliding, _DOUBT_OF_SWINGS, _DOUBT_OF_INSTANTS)
-        self._sorts = np.unique(8 * terms["kind"] + terms["slip_component"], return_inverse=True)[1]
-        self._seen = np.zeros((2, len(self._slots)))  # by sort: the swings' misses, and their rates
-        self._anchors = np.ones(self._members.shape)  # the rate in full over that of the sketch
-        self._in_full = np.zeros(self._members.shape)  # as it last was
+        self._tolerance = tolerance
         self._memory = drift.empty_memory(self._items, min(DRAWS, self._members.shape[1]))
         self._errors = np.zeros((3, len(self._items)))
         self._errors[CARRIED], self._begun = UNKNOWN, False
+        sketched = self._within * (integrator.is_long & sketches)[self._members]
+        self._anchors = Anchors(integrator.terms[self._items], sketched, self._errors[SKETCHED])
         self._items_per_slot = np.bincount(self._slots).max(initial=2)
 
     def move_to(self, stress_map: StressMap, failed: Bools) -> None:
@@ -102,74 +93,42 @@ class LazyRates(RateTable):
         members, within = self._members[pairs], self._within[pairs]
         rough = self._by(self._rough, pairs, members)
         results = rough.copy()
-        results[:, :, : RATE_BELOW_KNEE + 1] *= self._anchors[pairs, :, None]
+        results[:, :, : RATE_BELOW_KNEE + 1] *= self._anchors.factors[pairs, :, None]
         if self._has_peaks and self._begun:  # a peak that was found in full may still be the higher
             earlier = self._results[pairs]
             higher = self._levels(pairs, earlier) > self._levels(pairs, results)
             results[higher, PEAK_SAMPLE] = earlier[higher, PEAK_SAMPLE]
-        known = self._anchors, self._in_full, self._sketched, self._doubts, self._sliding
-        _sketch_errors(pairs, results, *known, self._errors[SKETCHED])
-        if (dear := (self._errors[SKETCHED, pairs] > affordable).nonzero()[0]).size:
-            results[dear] = self._anchored(pairs[dear], rough[dear, :, RATE], results[dear])
+        errors = self._anchors.doubt(pairs, results[:, :, RATE])
+        if (dear := (errors > affordable).nonzero()[0]).size:
+            budgets = np.full(len(pairs), _SPARED * affordable)[dear]
+            given = pairs[dear], rough[dear, :, RATE], results[dear], budgets
+            results[dear] = self._anchored(*given)
         self._keep(pairs, results)
         self._begun, memory = True, self._memory
         drawn = np.empty((len(pairs), memory.weights.shape[1], COLUMNS))
-        _draw(pairs, rough, self._anchors, members, within, memory, drawn)
+        _draw(pairs, rough, self._anchors.factors, members, within, memory, drawn)
         self._remember(pairs, drawn, afresh=True)
 
-    def _anchored(self, pairs: Ints, sketched: Floats, results: Floats) -> Floats:
-        """The `results`, with those in full for the histories that can matter."""
-        members, parts = self._members[pairs], results[:, :, RATE] * self._within[pairs]
-        adding_up = np.where(self._sliding[pairs], parts.shape[1], parts.shape[1] ** 0.5)
-        least = _TRIFLE * self._tolerance * parts.sum(axis=1) / (adding_up * self._doubts[pairs])
-        wanted = parts >= least[:, None]
+    def _anchored(self, pairs: Ints, sketched: Floats, results: Floats, budgets: Floats) -> Floats:
+        """The `results`, with enough of them in full to bring each pair's error within budget."""
+        anchors, members, rates = self._anchors, self._members[pairs], results[:, :, RATE]
+        trifles = anchors.trifles(pairs, rates * self._within[pairs], _TRIFLE * self._tolerance)
+        spared = anchors.spare(pairs, budgets)
+        wanted = ~(trifles | spared)
         if self._has_peaks:
             levels = self._levels(pairs, results)
             wanted |= levels > 0.9 * (levels * self._met[members]).max(axis=1, keepdims=True)
-        own = np.nonzero(wanted & (self._sketched[pairs] > 0))
-        chosen, sketched = pairs[own[0]], sketched[own]
-        results[own] = self._by(self._integrator.exact, chosen, members[own][:, None])[:, 0]
-        exact, in_doubt = results[:, :, RATE][own], np.full(len(chosen), 2.0)
-        self._anchors[chosen, own[1]] = np.divide(exact, sketched, out=in_doubt, where=sketched > 0)
-        self._in_full[pairs], self._errors[SKETCHED, pairs] = results[:, :, RATE], 0.0
-        if (sliding := self._sliding[chosen]).any():
-            shares = self._integrator.overall[members[own]] * sliding
-            self._learn(self._items[chosen], shares * exact, shares * sketched)
+        own = np.nonzero(wanted & (anchors.shares[pairs] > 0))
+        chosen, histories = pairs[own[0]], members[own]
+        results[own] = self._by(self._integrator.exact, chosen, histories[:, None])[:, 0]
+        anchors.settle(pairs, rates, wanted | ~spared)
+        of_life = self._integrator.overall[histories]
+        anchors.anchor(chosen, own[1], rates[own], sketched[own], of_life)
         return results
-
-    def _learn(self, items: Ints, exact: Floats, sketched: Floats) -> None:
-        """Swings miss more where the stresses are out of phase. Then doubt all such terms more."""
-        for seen, values in zip(self._seen, (np.abs(exact - sketched), sketched), strict=True):
-            np.add.at(seen, self._sorts[items], values)
-        misses = np.minimum(self._seen[0], self._seen[1]) / np.maximum(self._seen[1], 1e-300)
-        doubts = np.maximum(self._doubts, _WORST_OVER_MEAN * misses[self._sorts][self._items])
-        self._errors[SKETCHED] *= doubts / self._doubts
-        self._doubts = doubts
 
     def _remember(self, pairs: Ints, results: Floats, afresh: bool) -> None:
         given = self._memory, pairs, results, afresh, *self._integrator.drift_inputs()
         drift.remember(*given, self._errors)
-
-
-@lean
-def _sketch_errors(
-    pairs: Ints,
-    results: Floats,
-    anchors: Floats,
-    in_full: Floats,
-    shares: Floats,
-    doubts: Floats,
-    sliding: Bools,
-    errors: Floats,
-) -> None:
-    """A sketch is doubted for all that has changed since it was anchored."""
-    for row, pair in enumerate(pairs):
-        whole = at_random = 0.0
-        for member in range(anchors.shape[1]):
-            change = abs(results[row, member, RATE] - in_full[pair, member]) * shares[pair, member]
-            error = change * max(abs(anchors[pair, member] - 1), doubts[pair])
-            whole, at_random = whole + error, math.hypot(at_random, error)
-        errors[pair] = whole if sliding[pair] else min(_SYSTEMATIC * whole + at_random, whole)
 
 
 @lean
