@@ -76,6 +76,18 @@ def test_first_lives_depend_neither_on_the_mesh_nor_on_the_axes(card, samples):
     assert lives(turned, about_origin(feathered(loads, turn), shift), 0.1) == approx(coarse, 1e-3)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_web_of_one_element_finds_the_term_that_only_its_far_corner_has(sign):
+    """Tension and compression each do nothing at one end, so neither may be ranked there alone."""
+    box = build_section(SQUARE, ring(SQUARE, layup("0:1", "upwind-ud")), 2.0)
+    time, loads = np.arange(5.0), np.zeros((6, 5))
+    loads[MY] = sign * 2e5 * np.array([1, 0.5, 1, 0.5, 1])
+    plies = assess_section(box, [LoadBlock(time, loads)], 1e-9).plies
+    lives = np.sort(plies.life_years[:, 0])
+    assert len(lives) == 4 and lives[3] > 10 * lives[0]
+    assert lives[:3] == approx(lives[0], rel=0.05)
+
+
 def weak_webs(card):
     caps, webs = layup("0:30,±45:3", card), layup("±45:0.5", card)
     walls = [Wall(n, (n + 1) % 4, caps if n % 2 else webs) for n in range(4)]

@@ -21,6 +21,7 @@ from kinfat.solver.rates.table import RateTable
 DRAWS = 3
 _TRIFLE = 0.2  # of the tolerance, for all the histories of a pool that are left as sketched
 _SPARED = 0.5  # of the error that a pair can afford, for histories that are left in doubt
+_NO_RIVAL = 1e-3  # of its slot's first rate; a term that stays below it is not ranked
 _NEAR_THE_TOP = 0.5
 
 
@@ -50,11 +51,17 @@ class LazyRates(RateTable):
     def estimate(self, stress_map: StressMap) -> Floats:
         """Each slot's rate under other stresses, for ranking them. The first is sketched in all."""
         self._integrator.move_to(stress_map)
-        self._sites, pairs = None, np.arange(len(self._items))
-        if self._begun:
-            return self._by_slot(self._drawn(pairs)[1], self.overall)
-        self._integrate(pairs, affordable=np.inf)
-        return self.slot_rates(self.overall)
+        self._sites, rates = None, self._rates.copy()
+        if not self._begun:
+            self._integrate(np.arange(len(rates)), affordable=np.inf)
+            self._to_beat = self.slot_rates(self.overall)
+            return self._to_beat
+        errors = np.zeros_like(self._errors)
+        drift.bound_errors(self._memory, self._live, *self._integrator.drift_inputs(), errors)
+        at_most = (rates + errors.sum(axis=0)) * np.outer(self._opened(), self.overall).ravel()
+        rivals = np.flatnonzero(at_most >= _NO_RIVAL * self._to_beat[self._slots[self._items]])
+        rates[rivals] = self._drawn(rivals)[1]
+        return self._by_slot(rates, self.overall)
 
     def tighten(self, shares: Floats, allowed: Floats) -> bool:
         given = self._errors, self._opened(), shares, self._slots, self._items_per_slot
