@@ -1,6 +1,7 @@
 """Integrating a few plies' rates again, under other loads, temperatures or constants."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Probe:
     method: int
     sketches: Sketches | None = None  # if given, they stand in for the long histories
 
-    @property
+    @cached_property
     def moments(self) -> tuple[Floats, Floats, Floats]:
         """Each history's mean loads, their covariance, and its mean temperature."""
         given = self.histories
