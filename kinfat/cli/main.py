@@ -3,6 +3,7 @@
 import atexit
 import gc
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -97,6 +98,8 @@ def _rare_collections() -> Iterator[None]:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # kinfat spreads its own work. BLAS's idle threads spin after each fork, on cores that it needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     logger, handler = logging.getLogger("kinfat"), _Notes()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

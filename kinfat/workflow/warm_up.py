@@ -57,9 +57,11 @@ def warm_up(tasks: Sequence[StationTask]) -> None:
     large = sum(source.block.samples for source in task.loads.sources) > LARGE_SET
     diagram = next(iter((task.diagrams or {}).values()), None)
     diagrams = dict.fromkeys(materials, diagram) if diagram else None
+    # The margins' few kernels take less time to load than their search would take here.
+    settings = task.analysis.model_copy(update={"margins": False})
     with held_warnings():
         box, blocks = _loaded_box(cards or materials.values(), large)
-        section_life(box, blocks, 1.0, task.analysis, diagrams, "half", 0.0, 1)
+        section_life(box, blocks, 1.0, settings, diagrams, "half", 0.0, 1)
 
 
 def _integrate(terms: law.Terms) -> None:
