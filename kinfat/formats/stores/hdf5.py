@@ -51,9 +51,11 @@ def member(group: Any, name: str) -> Any:
     links, label = group.id.links, name.encode(errors="surrogateescape")
     exists = links.exists(label)
     if exists and links.get_info(label).type == h5py.h5l.TYPE_HARD:
-        item = group[name]
-        if not (isinstance(item, h5py.Dataset) and _lies_elsewhere(item)):
-            return item
+        found = h5py.h5o.open(group.id, label)  # indexing takes several times as long
+        if not isinstance(found, h5py.h5d.DatasetID):
+            return group[name]
+        if not _lies_elsewhere(found):
+            return h5py.Dataset(found, readonly=True)
     place = f"{group.name.rstrip('/')}/{name}"
     if not exists:
         raise InputError(
@@ -64,7 +66,7 @@ def member(group: Any, name: str) -> Any:
 
 
 def _lies_elsewhere(dataset: Any) -> bool:
-    creation = dataset.id.get_create_plist()
+    creation = dataset.get_create_plist()
     return bool(creation.get_layout() == h5py.h5d.VIRTUAL or creation.get_external_count())
 
 
@@ -75,11 +77,12 @@ def read_array(group: Any, name: str, part: int | tuple[()] = ()) -> np.ndarray:
 def read_part(dataset: Any, part: int | tuple[()] = ()) -> np.ndarray:
     if not isinstance(dataset, h5py.Dataset):
         raise InputError("this is not a dataset", "Write an array here", place=dataset.name)
-    size = 8 * math.prod(dataset.shape[1:] if part != () else dataset.shape)
-    if (size := max(size, dataset.dtype.itemsize)) > limits.LOAD_FILE_BYTES:
+    shape, dtype = dataset.shape, dataset.dtype
+    size = max(8 * math.prod(shape[1:] if part != () else shape), dtype.itemsize)
+    if size > limits.LOAD_FILE_BYTES:
         limits.check_size(size, limits.LOAD_FILE_BYTES, dataset.file.filename)
-    if part == () and dataset.dtype.kind in "fiubS" and dataset.size:  # quicker than indexing
-        values = np.empty(dataset.shape, dataset.dtype)
+    if part == () and dtype.kind in "fiubS" and all(shape):  # quicker than indexing
+        values = np.empty(shape, dtype)
         dataset.id.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
         return values
     return np.asarray(dataset[part])

@@ -116,7 +116,7 @@ def _read_record(group: Any, kind: type[Record]) -> Record:
         if field.type is float:
             if field.name in group.attrs or field.default is MISSING:
                 values[field.name] = float(group.attrs[field.name])
-        elif field.name not in group and field.default is not MISSING:
+        elif field.default is not MISSING and field.name not in group:
             continue
         elif isinstance(nested, type):
             values[field.name] = _read_record(hdf5.member(group, field.name), nested)
