@@ -26,19 +26,20 @@ _SHARES_OF_THE_LIFE = np.logspace(-2, 1, 10)
 
 
 def report_charts(result: BladeResult, summary: dict[str, Any]) -> dict[str, Callable[[], str]]:
-    """By name, a function that draws each chart that this result has."""
-    charts: dict[str, Draw] = {
+    """By name, a function that draws each chart that this result has. The slowest come first."""
+    charts: dict[str, Draw] = {}
+    if modes := [m for m, sure in summary["certainty"].items() if sure["shares"]]:
+        charts["chance"] = partial(_plot_chances, result, modes)
+    charts |= {
+        **dict(_of_causes(result, summary)),
+        **{mode: partial(plot_damage_map, result, mode=mode) for mode in MODES},
         "life": partial(plots.plot_life, result),
         "wind": partial(plots.plot_wind_damage, result),
         "failures": partial(plots.plot_failures, result),
         "stiffness": partial(plots.plot_stiffness, result),
-        **{mode: partial(plot_damage_map, result, mode=mode) for mode in MODES},
-        **dict(_of_causes(result, summary)),
     }
     if summary["margins"]:
         charts["margins"] = partial(cause_plots.plot_margins, summary["sections"])
-    if modes := [m for m, sure in summary["certainty"].items() if sure["shares"]]:
-        charts["chance"] = partial(_plot_chances, result, modes)
     return {
         name: partial(image, draw, _TALL if name in MODES else _HEIGHT)
         for name, draw in charts.items()

@@ -1,7 +1,7 @@
 """The self-contained HTML report."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from kinfat.report.explanation import cause_in_words, disagreement
 from kinfat.report.verdict import advice, verdict
 
 
+@cache
 def templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -35,18 +36,22 @@ def templates() -> jinja2.Environment:
         damage=wording.damage,
         number=wording.number,
         place=wording.place,
+        life=wording.life,
         life_range=wording.life_range,
         margin=wording.margin,
         chance=wording.chance,
         percent=wording.percent,
         in_words=cause_in_words,
         stations=wording.stations,
+        main_blocks=_main_blocks,
     )
     return environment
 
 
 def prepare() -> None:
-    """Load the fonts and the backend before there is a result, and once for all forked workers."""
+    """Load fonts, backend and templates before there is a result, and once for all workers."""
+    for name in templates().list_templates(extensions=["html"]):
+        templates().get_template(name)
     image(lambda ax: ax.set(xticks=[0], yticks=[]))
 
 
@@ -57,22 +62,15 @@ def render_report(
     meanwhile: Callable[[], object] = int,
 ) -> str:
     """The caller's process does `meanwhile` as the charts are drawn."""
-    environment, summary = templates(), summary or summarise(result)
+    summary = summary or summarise(result)
     charts = report_charts(result, summary)
-    environment.filters.update(
-        life=partial(wording.life, design_life_years=summary["design_life_years"]),
-        main_blocks=partial(_main_blocks, result),
-    )
     firsts = first_by_method(summary["sections"])
-    jobs: list[Callable[[], Any]] = [partial(viewer_data, result, firsts), *charts.values()]
-
-    def prepare_page() -> None:
-        meanwhile()
-        environment.get_template("report.html")
-
+    jobs: list[Callable[[], Any]] = [*charts.values(), partial(viewer_data, result, firsts)]
     # matplotlib's settings are global, so threads cannot share it.
-    viewer, *images = in_order(jobs, workers if can_fork() else 1, prepare_page)
-    return environment.get_template("report.html").render(
+    *images, viewer = in_order(jobs, workers if can_fork() else 1, meanwhile)
+    page = templates().get_template("report.html")
+    return page.render(
+        result=result,
         summary=summary,
         verdict=verdict(summary),
         firsts=firsts,
@@ -96,7 +94,7 @@ def _inert(value: object) -> object:
     return printable(value) if type(value) is str else value
 
 
-def _main_blocks(result: BladeResult, block_shares: list[float]) -> str:
+def _main_blocks(block_shares: list[float], result: BladeResult) -> str:
     """The few wind speeds or events that do most of the damage."""
     labels, to_labels = plots.block_labels(result)
     shares, is_speed = (

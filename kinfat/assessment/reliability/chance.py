@@ -96,7 +96,7 @@ def blade_chance(own: Sequence[Response], years: float) -> Chance:
     by_card = []
     for name in dict.fromkeys(each.card.name for each in own):
         rivals = [each for each in own if each.card.name == name]
-        rivals.sort(key=lambda each: each.log_life_at(1.0) + each.log_life_at(1.2))
+        rivals.sort(key=lambda each: each.standing)
         chances = (form(each.log_life, each.sources, years) for each in rivals[:_RIVALS])
         by_card.append(min(chances, key=lambda chance: chance.reliability_index))
     weights = np.array([chance.probability for chance in by_card])

@@ -21,6 +21,7 @@ from kinfat.base.schema import Model, NonNegative, Number
 from kinfat.material.card import Card
 
 SHARED_SOURCES = ("loads", "wind", "temperature")
+_KNOTS = np.log(LOAD_FACTORS)
 _APART = 0.03  # in ln load; nearer knots would turn their small errors into a steep slope
 
 
@@ -77,6 +78,11 @@ class Response:
         per_constant = self.kept.per_constant[self.entry][:, : len(covariance)]
         return per_constant @ axes * np.sqrt(np.maximum(variances, 0))
 
+    @cached_property
+    def standing(self) -> float:
+        """It is low for a ply that is likely to fail first, at these loads or at higher ones."""
+        return self.log_life_at(1.0) + self.log_life_at(1.2)
+
     def log_life(self, points: Floats) -> Floats:
         log_load = log_deviation(self.uncertainty.load_cov) * points[:, 0]
         wind = np.exp(log_deviation(self.uncertainty.wind_cov) * points[:, 1])
@@ -95,12 +101,16 @@ class Response:
 
     def _without_cracks(self, log_load: Floats, shares: Floats, others: Floats | float) -> Floats:
         """Between the load factors that were integrated, and beyond them, ln rate is straight."""
-        knots, changes = np.log(LOAD_FACTORS), self.kept.by_load[self.entry].T
-        right = np.clip(np.searchsorted(knots, log_load), 1, len(knots) - 1)
-        slopes = np.diff(changes, axis=0) / np.diff(knots)[:, None]
-        by_load = changes[right] + (log_load - knots[right])[:, None] * slopes[right - 1]
+        changes, slopes = self._by_load
+        right = np.searchsorted(_KNOTS[1:-1], log_load) + 1
+        by_load = changes[right] + (log_load - _KNOTS[right])[:, None] * slopes[right - 1]
         rate = (shares * np.exp(np.minimum(by_load + others, 600))).sum(axis=1)
         return math.log(min(self.life_years, 1e300)) - np.log(np.maximum(rate, 1e-300))
+
+    @cached_property
+    def _by_load(self) -> tuple[Floats, Floats]:
+        changes = self.kept.by_load[self.entry].T
+        return changes, np.diff(changes, axis=0) / np.diff(_KNOTS)[:, None]
 
     @cached_property
     def _crack_knots(self) -> tuple[Floats, Floats]:
