@@ -62,11 +62,11 @@ class ShiftedLinearDiagram:
     def damage(self, means: Floats, amplitudes: Floats) -> Floats:
         """1 / N for each cycle; 1 for a cycle outside the diagram."""
         tension, compression = self.tensile_strength, self.compressive_strength
-        room = (
-            tension + compression - np.abs(2 * self.static_factor * means - tension + compression)
-        )
-        demand = 2 * self.fatigue_factor * amplitudes
-        return _power(demand / np.maximum(room, demand + 1e-300), self.slope)
+        # The formula above, divided through by 2 gb, so that each array is passed over less often.
+        centre = (tension - compression) / (2 * self.static_factor)
+        room = np.abs(means - centre) * (-self.static_factor / self.fatigue_factor)
+        room += (tension + compression) / (2 * self.fatigue_factor)
+        return _power(amplitudes / np.maximum(room, amplitudes + 1e-300), self.slope)
 
 
 @dataclass(frozen=True)
@@ -151,8 +151,10 @@ def per_mpa(diagram: Diagram, modulus_gpa: float | None) -> float:
 
 def _power(base: Floats, exponent: float) -> Floats:
     """Slopes are mostly whole numbers, and multiplying is then several times as quick."""
-    if exponent % 1 or exponent == 1:
+    if exponent % 1:
         return base**exponent
+    if exponent == 1:
+        return base
     half = _power(base, exponent // 2)
     return half * half * base if exponent % 2 else half * half
 

@@ -70,12 +70,11 @@ def load_coefficients(stress_map: StressMap) -> Floats:
 def _fill_coefficients(stress_map: StressMap, found: Floats) -> None:
     flows, stress, thermal = stress_map.flows, stress_map.stress, stress_map.thermal
     for ply, wall in enumerate(stress_map.wall):
+        normal, shear = flows[wall, 0], flows[wall, 1]
         for i in range(4):
+            per_normal, per_shear = stress[ply, i, 0], stress[ply, i, 1]
             for load in range(6):
-                found[ply, i, load] = (
-                    stress[ply, i, 0] * flows[wall, 0, load]
-                    + stress[ply, i, 1] * flows[wall, 1, load]
-                )
+                found[ply, i, load] = per_normal * normal[load] + per_shear * shear[load]
             found[ply, i, 6], found[ply, i, 7] = thermal[ply, i, 0], thermal[ply, i, 1]
 
 
@@ -244,7 +243,9 @@ def _carrying_error(memory: Memory, pair: int, term: Term, own: Floats, envelope
 @vectorised
 def _growth(logarithm: float) -> float:
     """exp - 1, from above where it is small, since that is most often and quicker."""
-    return logarithm * (1 + logarithm) if logarithm < 0.1 else math.expm1(min(logarithm, 100.0))
+    if logarithm < 1:
+        return logarithm * (1 + logarithm * (0.5 + logarithm * (math.e - 2.5)))
+    return math.exp(min(logarithm, 100.0)) - 1
 
 
 @vectorised

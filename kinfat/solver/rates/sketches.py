@@ -73,9 +73,9 @@ class Sketches:
         `factors` on the loads do not change the choice of swings, so rates follow them smoothly.
         """
         long, packed = self._long[rows[:, 0]], self._packed
-        stand_ins = rows[long]
+        stand_ins = rows.compress(long, axis=0)
         _choose(stand_ins, terms, stress_map, self._first, self._bearings)
-        if np.ndim(factors) or factors != 1:
+        if isinstance(factors, np.ndarray) or factors != 1:
             stress_map = stress_map._replace(flows=factors * stress_map.flows)
         if histories is not self._histories:
             packed = packed._replace(temperatures=histories.temperatures[self._owners])
