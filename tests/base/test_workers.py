@@ -79,3 +79,19 @@ def test_bad_input_in_a_worker_keeps_its_remedy():
 
     with pytest.raises(InputError, match=r"it is wrong\. Mend it"):
         in_order([int, refuse], 2)
+
+
+def test_the_busy_caller_counts_as_one_of_the_workers():
+    fork = multiprocessing.get_context("fork")
+    first, second, together = fork.Event(), fork.Event(), []
+
+    def job(own, other):
+        own.set()
+        return other.wait(120)
+
+    def meanwhile():
+        together.append(first.wait(120) and second.wait(0.5))
+
+    jobs = [partial(job, first, second), partial(job, second, first)]
+    assert in_order(jobs, 2, meanwhile) == [True, True]
+    assert together == [False]

@@ -31,8 +31,7 @@ def on_forks(
     """Each job's number and result, as it finishes. No worker outlives the last."""
     pool, finished = _Pool(jobs), 0
     try:
-        pool.start(workers)
-        meanwhile()
+        pool.start(workers, meanwhile)
         for _ in range(workers):
             for number, reply in iter(pool.replies.get, None):
                 result, error, place = pickle.loads(reply)
@@ -59,7 +58,8 @@ class _Pool:
         self._workers: list[BaseProcess] = []
         self._feeders: list[Thread] = []
 
-    def start(self, workers: int) -> None:
+    def start(self, workers: int, meanwhile: Callable[[], object]) -> None:
+        """`meanwhile` cannot be shared out, so it has the last worker's core until it is done."""
         fork = multiprocessing.get_context("fork")
         for _ in range(workers):
             ours, theirs = fork.Pipe()
@@ -68,8 +68,10 @@ class _Pool:
             with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
                 worker.start()
             self._feeders.append(Thread(target=self._feed, args=(worker, ours)))
-        for feeder in self._feeders:  # only now, so that no fork copies a lock that they hold
+        for feeder in self._feeders[:-1]:  # only now, so that no fork copies a lock that they hold
             feeder.start()
+        meanwhile()
+        self._feeders[-1].start()
 
     def close(self) -> None:
         for worker in self._kill():
