@@ -1,7 +1,7 @@
 """A case's blade, whether it comes from a windIO file or from a section file."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -85,20 +85,13 @@ class BladeSource:
             self._sections[span, taper] = self._cut(self._blade, taper, span)
         return self._sections[span, taper]
 
-    def slice_at(
-        self,
-        spans: Sequence[float],
-        taper: bool,
-        cache: Cache,
-        workers: int,
-        meanwhile: Callable[[], object] = int,
-    ) -> None:
+    def slice_at(self, spans: Sequence[float], taper: bool, cache: Cache, workers: int) -> None:
         """Cut these sections side by side, or take them from the cache, ahead of their use."""
         new = [span for span in spans if (span, taper) not in self._sections]
         if new and isinstance(self._blade, Blade):
             cut = partial(self._cut, self._blade, taper)
             settings = self._element_size, self._table.edge_taper, taper
-            sections = sections_at(self._blade, new, cut, settings, cache, workers, meanwhile)
+            sections = sections_at(self._blade, new, cut, settings, cache, workers)
             self._sections |= {(s, taper): each for s, each in zip(new, sections, strict=True)}
 
     def _cut(self, blade: Blade, taper: bool, span: float) -> Section:

@@ -114,10 +114,10 @@ def _on_cores(
     """Stations run side by side while their loads fit in memory. Spare threads join the kernels."""
     threads = threads_to_use(threads)
     samples = max((sum(s.block.samples for s in task.loads.sources) for task in tasks), default=1)
-    workers = max(1, min(threads, len(tasks), int(_memory() / (_BYTES_PER_SAMPLE * samples))))
-    if workers > 1:
+    workers = max(1, min(threads, int(_memory() / (_BYTES_PER_SAMPLE * samples))))
+    if (at_once := min(workers, len(tasks))) > 1:
         warm_up(tasks)
-    jobs = [partial(run_station, task, threads // workers) for task in tasks]
+    jobs = [partial(run_station, task, threads // at_once) for task in tasks]
     for number, result in as_finished(jobs, workers, meanwhile):
         yield tasks[number], result
 

@@ -32,7 +32,7 @@ def on_forks(
     pool, finished = _Pool(jobs), 0
     try:
         pool.start(workers, meanwhile)
-        for _ in range(workers):
+        for _ in range(min(workers, len(jobs))):
             for number, reply in iter(pool.replies.get, None):
                 result, error, place = pickle.loads(reply)
                 if error is not None:
@@ -59,19 +59,21 @@ class _Pool:
         self._feeders: list[Thread] = []
 
     def start(self, workers: int, meanwhile: Callable[[], object]) -> None:
-        """`meanwhile` cannot be shared out, so it has the last worker's core until it is done."""
+        """`meanwhile` cannot be shared out, so it counts as one of the `workers` until it ends."""
         fork = multiprocessing.get_context("fork")
-        for _ in range(workers):
+        for _ in range(min(workers, len(self._jobs))):
             ours, theirs = fork.Pipe()
             worker = fork.Process(target=_serve, args=(self._jobs, theirs, os.getpid()))
             self._workers.append(worker)
             with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
                 worker.start()
             self._feeders.append(Thread(target=self._feed, args=(worker, ours)))
-        for feeder in self._feeders[:-1]:  # only now, so that no fork copies a lock that they hold
+        # Only now, so that no fork copies a lock that they hold.
+        for feeder in self._feeders[: workers - 1]:
             feeder.start()
         meanwhile()
-        self._feeders[-1].start()
+        for feeder in self._feeders[workers - 1 :]:
+            feeder.start()
 
     def close(self) -> None:
         for worker in self._kill():

@@ -60,9 +60,8 @@ def in_order(
 def _outcomes(
     jobs: Sequence[Callable[[], Result]], workers: int, meanwhile: Callable[[], object]
 ) -> Iterator[tuple[int, tuple[Result, list[str]]]]:
-    workers = min(workers, len(jobs))
     with threadpool_limits(1, "blas"):  # its idle threads would spin on the cores that we need
-        if workers <= 1:
+        if min(workers, len(jobs)) <= 1:
             meanwhile()
             yield from ((number, _run(job)) for number, job in enumerate(jobs))
         elif can_fork():

@@ -28,7 +28,6 @@ def sections_at(
     settings: object,
     cache: Cache,
     workers: int,
-    meanwhile: Callable[[], object],
 ) -> list[Section]:
     """Those that are not kept are `cut` side by side. The `settings` are the rest of its inputs."""
     materials: list[Material] = [BOND, *(layer.material for layer in blade.layers)]
@@ -40,7 +39,7 @@ def sections_at(
         for span, entry, arrays in zip(spans, entries, kept, strict=True)
         if arrays is None
     ]
-    fresh, sections = iter(in_order(jobs, workers, meanwhile)), []
+    fresh, sections = iter(in_order(jobs, workers)), []
     for arrays in (each or next(fresh) for each in kept):
         for message in arrays["warnings"].tolist():
             warn(message)
