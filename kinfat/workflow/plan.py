@@ -25,6 +25,7 @@ from kinfat.material.card import Card
 from kinfat.miner.diagram_data import diagram_data
 from kinfat.miner.diagrams import Diagram
 from kinfat.workflow.blade_source import BladeSource
+from kinfat.workflow.first_compilation import compile_side_by_side
 from kinfat.workflow.loads.checks import LoadChecks
 from kinfat.workflow.loads.importer import Importer
 from kinfat.workflow.loads.load_set import LoadSet, gather_loads
@@ -35,7 +36,7 @@ from kinfat.workflow.loads.station import (
 from kinfat.workflow.reuse.cache import Cache
 from kinfat.workflow.reuse.station_keys import station_key
 from kinfat.workflow.station_task import StationTask
-from kinfat.workflow.warm_up import compile_side_by_side, start_numba
+from kinfat.workflow.warm_up import start_numba
 
 _ROOM_TEMPERATURE_C = 20.0
 
@@ -117,8 +118,8 @@ class Planner:
                     n: life_factor(c, survival, "transverse") for n, c in cards.items() if survival
                 },
             }
-            if self._workers > 1 and cards:
-                compile_side_by_side(list(cards.values()))
+            if cards:
+                compile_side_by_side(list(cards.values()), self._workers)
             carried, load_warnings = self._loads(case, blade, loads, stations, temperature)
             own = [block.info.temperature_c for block in loads.blocks]
             for card in cards.values():

@@ -5,49 +5,21 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numba.core.registry import cpu_target
 
-from kinfat.assessment.miner.damage import miner_damage
 from kinfat.assessment.section import section_life
-from kinfat.base.compiled import is_first_use
-from kinfat.base.cores.workers import can_fork, in_order
 from kinfat.base.errors import held_warnings
-from kinfat.kinetics import law
-from kinfat.kinetics.kernels.histories import pack
-from kinfat.kinetics.kernels.rates import FAST, mean_rates
-from kinfat.kinetics.kernels.rows import StressMap
-from kinfat.kinetics.terms import rate_terms
 from kinfat.laminate.stack import Laminate, Material, Ply
 from kinfat.loads.block import FZ, LoadBlock
 from kinfat.material.card import Card
-from kinfat.miner.diagrams import ShiftedLinearDiagram
 from kinfat.section.build import build_section
 from kinfat.section.geometry import Section
 from kinfat.section.strips import Wall
 from kinfat.solver.rates.error_budget import LARGE_SET
-from kinfat.solver.settings import Settings
-from kinfat.solver.structures import LoadedSection
 from kinfat.workflow.station_task import StationTask
 
 
 def start_numba() -> None:
     """Most of the time that the first kernel takes to load. Nothing is compiled here."""
     cpu_target.target_context.refresh()
-
-
-def compile_side_by_side(cards: Sequence[Card]) -> None:
-    """After an install, two workers each leave about a third of the kernels in numba's cache."""
-    if not can_fork() or not is_first_use():
-        return
-    terms = np.concatenate([rate_terms(card) for card in cards])
-    sliding = terms["form"] == law.FRICTION
-
-    def barriers() -> None:
-        _integrate(terms[~sliding])
-
-    def others() -> None:
-        _count_cycles(cards[0])
-        _integrate(terms[sliding])
-
-    in_order([barriers, others], 2)
 
 
 def warm_up(tasks: Sequence[StationTask]) -> None:
@@ -60,33 +32,18 @@ def warm_up(tasks: Sequence[StationTask]) -> None:
     # The margins' few kernels take less time to load than their search would take here.
     settings = task.analysis.model_copy(update={"margins": False})
     with held_warnings():
-        box, blocks = _loaded_box(cards or materials.values(), large)
+        box, blocks = loaded_box(cards or materials.values(), large)
         section_life(box, blocks, 1.0, settings, diagrams, "half", 0.0, 1)
 
 
-def _integrate(terms: law.Terms) -> None:
-    walls, rows = np.zeros(1, np.int64), np.zeros((len(terms), 3), np.int64)
-    rows[:, 2] = np.arange(len(terms))
-    unloaded = StressMap(np.zeros((1, 2, 6)), walls, np.zeros((1, 4, 2)), np.zeros((1, 4, 2)))
-    mean_rates(pack(_blocks(0.0, large=False))[0], unloaded, terms, rows, FAST)
-
-
-def _count_cycles(card: Card) -> None:
-    with held_warnings():
-        box, blocks = _loaded_box([card], large=True)
-        beam, repeats = LoadedSection(box, Settings()).beam, np.ones(len(blocks))
-        diagrams = {card.name: ShiftedLinearDiagram(1e3, 1e3, 10.0)}
-        miner_damage(beam, blocks, repeats, diagrams, "half", Settings())
-
-
-def _loaded_box(materials: Iterable[Material], large: bool) -> tuple[Section, list[LoadBlock]]:
+def loaded_box(materials: Iterable[Material], large: bool) -> tuple[Section, list[LoadBlock]]:
     laminate = Laminate(Ply(each, angle, 1.0) for each in materials for angle in (0, 90))
     walls = [Wall(n, (n + 1) % 4, laminate) for n in range(4)]
     force = 0.008 * laminate.membrane_moduli[0] * 4e-3 * laminate.thickness_mm
-    return build_section([(0, 0), (1, 0), (1, 1), (0, 1)], walls, 1.0), _blocks(force, large)
+    return build_section([(0, 0), (1, 0), (1, 1), (0, 1)], walls, 1.0), pulls(force, large)
 
 
-def _blocks(force: float, large: bool) -> list[LoadBlock]:
+def pulls(force: float, large: bool) -> list[LoadBlock]:
     """A large set of loads takes kernels of its own."""
     number, samples = (4, LARGE_SET // 4 + 1) if large else (1, 5)
     time, loads = np.arange(float(samples)), np.zeros((6, samples))
