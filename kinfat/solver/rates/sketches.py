@@ -1,6 +1,6 @@
 """Short stand-ins for long load histories, formed once for all the plies of a section."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,18 @@ from kinfat.kinetics.kernels.rates import COLUMNS, FAST, PEAK_SAMPLE, RATE, SKET
 from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.law import NO_SLIP, Terms
 from kinfat.loads.directions import spread_directions
-from kinfat.miner.swings import DIRECTIONS, LONG, count_swings
+from kinfat.miner.swings import DIRECTIONS, LONG, SWINGS, Swings, count_swings
 
 INSTANTS = 512
 _MAIN_DIRECTIONS = 16
 _FIRST_STATISTIC = Histories._fields.index("sustained")
 _GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+class _Part(NamedTuple):
+    loads: Singles  # (6, point)
+    weights: Singles
+    samples: Ints  # of the history, at or before each point
 
 
 class Sketches:
@@ -29,35 +35,33 @@ class Sketches:
         self._long = np.diff(histories.bounds).ravel() > LONG
         self._first = np.zeros(len(histories.bounds), np.int64)
         self._bearings = np.zeros((len(histories.bounds), 6, DIRECTIONS))
-        owners, parts = list[int](), list[tuple[Floats, Floats, Ints]]()
+        parts: list[_Part] = []
+        owners, lengths = list[int](), list[int]()
         for history in np.flatnonzero(self._long).tolist():
             own, covariance = slice(*histories.bounds[history]), histories.covariance[history]
             loads, count = histories.loads[:, own], DIRECTIONS if friction else _MAIN_DIRECTIONS
             directions = spread_directions(per_load, covariance, count)
             main = directions[:_MAIN_DIRECTIONS].astype(np.float32)
             signals: Singles = main @ histories.singles[:6, own]
-            self._first[history] = len(parts)
+            self._first[history] = len(lengths)
             parts.append(_instants(loads, histories.singles[STEPS, own], signals, history))
+            lengths.append(INSTANTS)
             if friction:
                 swings = count_swings(loads, directions, covariance, closed=True)
                 self._bearings[history, :, : len(directions)] = swings.bearings
-                # Cycles that count for nothing bring in the peaks of the other stresses.
-                peaks = np.array([signals.argmax(axis=1), signals.argmin(axis=1)])
-                for ends, counts in zip(swings.ends, swings.counts, strict=True):
-                    samples = np.hstack([ends, peaks]).ravel()
-                    weights = np.append(counts, np.zeros(len(samples) - len(counts)))
-                    parts.append((loads[:, samples], weights, samples))
-            owners += [history] * (len(parts) - len(owners))
-        points, weights, self._samples = map(np.hstack, zip(*parts, strict=True))
+                parts.append(_cycles(histories.singles[:6, own], swings, signals))
+                lengths += [len(parts[-1].samples) // len(directions)] * len(directions)
+            owners += [history] * (len(lengths) - len(owners))
         self._histories, self._owners, self._friction = histories, np.array(owners), friction
-        ends = np.cumsum([0, *(len(part[1]) for part in parts)])
+        ends = np.cumsum([0, *lengths])
         singles = np.empty((8, ends[-1]), np.float32)
-        singles[:6], singles[STEPS], singles[NODE_WEIGHTS] = points, weights, weights
+        np.concatenate([part.loads for part in parts], axis=1, out=singles[:6])
+        singles[STEPS] = singles[NODE_WEIGHTS] = np.concatenate([part.weights for part in parts])
+        self._samples = np.concatenate([part.samples for part in parts])
         bounds = np.column_stack([ends[:-1], ends[1:]])
         statistics: list[Any] = [each[owners] for each in histories[_FIRST_STATISTIC:]]
-        self._packed = Histories(
-            np.ascontiguousarray(points), weights, singles, bounds, *statistics
-        )
+        # A sketch is only ever read in single precision.
+        self._packed = Histories(np.empty((6, 0)), np.empty(0), singles, bounds, *statistics)
 
     def rates(
         self,
@@ -91,10 +95,18 @@ class Sketches:
         return results
 
 
-def _instants(
-    loads: Floats, steps: Singles, signals: Singles, number: int
-) -> tuple[Floats, Floats, Ints]:
-    """Loads, weights and samples. Half are spread evenly, and half crowd where a stress is extreme.
+def _cycles(loads: Singles, swings: Swings, signals: Singles) -> _Part:
+    """For each direction in turn, the first ends of its cycles and then their second ends."""
+    # Cycles that count for nothing bring in the peaks of the other stresses.
+    peaks = np.tile([signals.argmax(axis=1), signals.argmin(axis=1)], (len(swings.ends), 1, 1))
+    samples = np.concatenate([swings.ends, peaks], axis=2)
+    weights = np.zeros(samples.shape, np.float32)
+    weights[:, 0, :SWINGS] = swings.counts
+    return _Part(loads.take(samples.ravel(), axis=1), weights.ravel(), samples.ravel())
+
+
+def _instants(loads: Floats, steps: Singles, signals: Singles, number: int) -> _Part:
+    """Half are spread evenly, and half crowd where a stress is extreme.
 
     The golden ratio places them in their stretches, so that no periodic load can lock on.
     """
@@ -110,7 +122,8 @@ def _instants(
     step = np.minimum(np.searchsorted(reached, marks, side="right"), len(density)) - 1
     along = (marks - reached[step]) / (reached[step + 1] - reached[step])
     weights = 1 / density[step]
-    return loads[:, step] * (1 - along) + loads[:, step + 1] * along, weights / weights.sum(), step
+    between = loads[:, step] * (1 - along) + loads[:, step + 1] * along
+    return _Part(between.astype(np.float32), (weights / weights.sum()).astype(np.float32), step)
 
 
 @brief
