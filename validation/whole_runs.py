@@ -27,7 +27,8 @@ from validation.machine import publish_timed
 from validation.manual import DOCS, publish, table
 
 ROOT, RELEASE = DOCS.parent, "9d08925"
-ROUNDS, STATIONS, LIFE_YEARS = 3, 20, 25
+CASES = "case.toml", "case-assessed.toml"
+SHORT_ROUNDS, LONG_ROUNDS, STATIONS, LIFE_YEARS = 7, 3, 20, 25
 
 
 def _memory(pid):
@@ -66,8 +67,8 @@ def _checkout(work, revision):
     return work / revision
 
 
-def _tenfold_case(work):
-    """Each block ten times, each a little stronger than the last."""
+def _tenfold_cases(work):
+    """Both cases with each block ten times, each a little stronger than the last."""
     folder = data_file("iea15").resolve()
 
     def blocks():
@@ -76,10 +77,11 @@ def _tenfold_case(work):
             yield from (replace(block, loads=block.loads * (1 + 0.001 * n)) for n in range(10))
 
     write_store(work / "store.h5", blocks())
-    text = (folder / "case.toml").read_text().replace('"IEA-15', f'"{folder.as_posix()}/IEA-15')
-    text = text.replace("loads/*.outb", "store.h5").replace('elastodyn = "ElastoDyn.dat"', "")
-    (work / "tenfold.toml").write_text(text)
-    return work / "tenfold.toml"
+    for name in CASES:
+        text = (folder / name).read_text().replace('"IEA-15', f'"{folder.as_posix()}/IEA-15')
+        text = text.replace("loads/*.outb", "store.h5").replace('elastodyn = "ElastoDyn.dat"', "")
+        (work / name).write_text(text)
+    return [work / name for name in CASES]
 
 
 def _thickened(work, name, points):
@@ -105,7 +107,8 @@ def _scaling(name, gain):
 def commands(work):
     """The last commit against the first release. Only the reruns find an earlier result."""
     now, release = _checkout(work, "HEAD"), _checkout(work, RELEASE)
-    case, tenfold = data_file("iea15/case.toml").resolve(), _tenfold_case(work)
+    case, assessed = (data_file(f"iea15/{name}").resolve() for name in CASES)
+    tenfold, tenfold_assessed = _tenfold_cases(work)
 
     def run(code, path, *options, after=None):
         output = work / "output"
@@ -116,11 +119,12 @@ def commands(work):
         return found
 
     first = measure(now, "run", case, "-o", work / "first")
+    measure(now, "run", assessed, "-o", work / "compiled")
     measure(release, "demo", work / "demo")
     rerun = partial(run, now, after=work / "first")
     plain, alone = "`case.toml`", "On one core"
     many, many_alone = "Ten times the blocks", "Ten times the blocks, on one core"
-    runs = {
+    short = {
         (plain, now): partial(run, now, case),
         (plain, release): partial(run, release, case),
         (alone, now): partial(run, now, case, "--threads", 1),
@@ -130,15 +134,20 @@ def commands(work):
         ("Again, with that layer thicker all along", now): partial(
             rerun, _thickened(work, "layer", np.nonzero)
         ),
-        ("`case-assessed.toml`", now): partial(run, now, case.with_name("case-assessed.toml")),
+        ("`case-assessed.toml`", now): partial(run, now, assessed),
+    }
+    long = {
         (many, now): partial(run, now, tenfold),
         (many, release): partial(run, release, tenfold),
         (many_alone, now): partial(run, now, tenfold, "--threads", 1),
+        ("`case-assessed.toml`, ten times the blocks", now): partial(run, now, tenfold_assessed),
     }
-    # Taking turns gives all the same chance of a quiet machine.
-    found = np.array([[each() for each in runs.values()] for _ in range(ROUNDS)])
-    seconds = dict(zip(runs, np.median(found[:, :, 0], axis=0), strict=True))
-    peaks = dict(zip(runs, found[:, :, 1].max(axis=0), strict=True))
+    seconds, peaks = {}, {}
+    for runs, rounds in ((short, SHORT_ROUNDS), (long, LONG_ROUNDS)):
+        # Taking turns gives all the same chance of a quiet machine.
+        found = np.array([[each() for each in runs.values()] for _ in range(rounds)])
+        seconds |= zip(runs, np.median(found[:, :, 0], axis=0), strict=True)
+        peaks |= zip(runs, found[:, :, 1].max(axis=0), strict=True)
     compiling = "`case.toml` the first time, compiling", now
     seconds[compiling], peaks[compiling] = first
     rows = [
@@ -186,8 +195,8 @@ def _shortcut_errors(quick, exact):
 
 def shortcuts(work):
     """The whole IEA 15 MW blade with the solver's two tolerances, and with none."""
-    cases, columns = ["case.toml", "case-assessed.toml"], []
-    for name in cases:
+    columns = []
+    for name in CASES:
         both = []
         for tolerances in ((0.01, 0.001), (0, 0)):
             keys = "analysis.refresh_tolerance", "analysis.failure_tolerance"
@@ -208,5 +217,5 @@ def shortcuts(work):
         [name, *(f"{100 * miss:.2g} %" for miss in misses)]
         for name, *misses in zip(names, *columns, strict=True)
     ]
-    header = ["Largest change at any station", *(f"`{name}`" for name in cases)]
+    header = ["Largest change at any station", *(f"`{name}`" for name in CASES)]
     publish("performance.md", "shortcuts", table(header, rows))
