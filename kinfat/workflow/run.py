@@ -94,7 +94,8 @@ def run_and_summarise(
         plan.inputs["case_path"] = _from(output, case)
         plan.inputs["station_keys"] = [task.key for task in plan.tasks]
         known = _earlier_stations(output / "results.h5", plan.inputs["station_keys"], workers)
-        result = run_plan(plan, work, threads, client, progress, known, meanwhile=_prepare_report)
+        meanwhile = int if _prepare_report.cache_info().currsize else _prepare_report
+        result = run_plan(plan, work, threads, client, progress, known, meanwhile)
         summary = summarise(result)
         with staged(output, _OUTPUTS) as scratch:
             _write(result, summary, scratch, workers)
@@ -112,7 +113,7 @@ def _earlier_stations(path: Path, keys: list[str], workers: int) -> dict[str, Se
     if not path.exists():
         return {}
     jobs = [partial(read, keys[n::workers]) for n in range(min(workers, len(keys)))]
-    return dict(ChainMap(*in_order(jobs, workers, meanwhile=_prepare_report)))
+    return dict(ChainMap(*in_order(jobs, workers)))
 
 
 def _reporting() -> Any:

@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from kinfat import InputError
-from kinfat.base.cores.workers import can_fork, in_order
+from kinfat.base.cores.workers import as_finished, can_fork, in_order
 
 pytestmark = pytest.mark.skipif(not can_fork(), reason="the workers are threads")
 
@@ -62,6 +62,12 @@ def test_workers_go_on_while_the_caller_is_busy():
     seen = []
     in_order([partial(bytes, 10**7)] * 6 + [last.set], 2, lambda: seen.append(last.wait(120)))
     assert seen == [True]
+
+
+def test_a_lone_job_gets_a_worker_only_if_the_caller_has_work_of_its_own():
+    assert dict(as_finished([os.getpid], 2)) == {0: os.getpid()}
+    assert dict(as_finished([os.getpid], 2, list)) != {0: os.getpid()}
+    assert dict(as_finished([os.getpid], 1, list)) == {0: os.getpid()}
 
 
 def test_an_error_in_a_worker_comes_with_its_place():

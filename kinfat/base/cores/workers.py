@@ -26,8 +26,8 @@ def can_fork() -> bool:
 def as_finished(
     jobs: Sequence[Callable[[], Result]], workers: int, meanwhile: Callable[[], object] = int
 ) -> Iterator[tuple[int, Result]]:
-    """Each job's number and result. The caller's own process does `meanwhile`."""
-    for number, (result, messages) in _outcomes(jobs, workers, meanwhile):
+    """Each job's number and result. The caller's own process does `meanwhile`, beside even one."""
+    for number, (result, messages) in _outcomes(jobs, workers, meanwhile, meanwhile is not int):
         for message in messages:
             warn(message)
         yield number, result
@@ -58,10 +58,13 @@ def in_order(
 
 
 def _outcomes(
-    jobs: Sequence[Callable[[], Result]], workers: int, meanwhile: Callable[[], object]
+    jobs: Sequence[Callable[[], Result]],
+    workers: int,
+    meanwhile: Callable[[], object],
+    lone_too: bool = False,
 ) -> Iterator[tuple[int, tuple[Result, list[str]]]]:
     with threadpool_limits(1, "blas"):  # its idle threads would spin on the cores that we need
-        if min(workers, len(jobs)) <= 1:
+        if min(workers, len(jobs) + lone_too) <= 1:
             meanwhile()
             yield from ((number, _run(job)) for number, job in enumerate(jobs))
         elif can_fork():
