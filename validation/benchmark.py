@@ -29,6 +29,7 @@ from validation import baseline, headlines, whole_runs
 from validation.data import data_file
 from validation.machine import publish_timed
 from validation.manual import table
+from validation.shortcuts import shortcuts
 
 AS_THE_THESIS = kinfat.Settings(stress_points="centre")
 PUBLISHED, LIFE_S = "optimat-ud-greaves2013", 25 * YEAR
@@ -206,7 +207,8 @@ def counting(_work):
 
 def main(chosen):
     warnings.simplefilter("ignore", kinfat.KinfatWarning)
-    parts = [kernel, progressive, whole_runs.commands, counting, whole_runs.shortcuts]
+    parts = [kernel, progressive, counting, whole_runs.commands, whole_runs.large_sets]
+    parts += [whole_runs.scaling, shortcuts]
     with tempfile.TemporaryDirectory() as work, threadpool_limits(1, "blas"):
         for part in parts:
             if not chosen or part.__name__ in chosen:

@@ -8,19 +8,17 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 import yaml
 
-import kinfat
 from kinfat.base.cores.parallel import available_threads
 from kinfat.formats.aeroelastic.channel_map import to_block
 from kinfat.formats.aeroelastic.load_files import read_channels
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
 from kinfat.formats.stores.load_store import write_store
-from kinfat.solver.rates.error_budget import NEGLIGIBLE
 from validation import headlines
 from validation.data import data_file
 from validation.machine import publish_timed
@@ -28,7 +26,12 @@ from validation.manual import DOCS, publish, table
 
 ROOT, RELEASE = DOCS.parent, "9d08925"
 CASES = "case.toml", "case-assessed.toml"
-SHORT_ROUNDS, LONG_ROUNDS, STATIONS, LIFE_YEARS = 7, 3, 20, 25
+SHORT_ROUNDS, LONG_ROUNDS, STATIONS = 7, 3, 20
+_TIMING_ITSELF = """
+import atexit, os
+atexit.register(lambda: print(*os.times()[:4]))
+import kinfat.__main__
+"""
 
 
 def _memory(pid):
@@ -67,6 +70,11 @@ def _checkout(work, revision):
     return work / revision
 
 
+def _cases():
+    return [data_file(f"iea15/{name}").resolve() for name in CASES]
+
+
+@cache
 def _tenfold_cases(work):
     """Both cases with each block ten times, each a little stronger than the last."""
     folder = data_file("iea15").resolve()
@@ -98,124 +106,83 @@ def _thickened(work, name, points):
     return folder / "case.toml"
 
 
-def _scaling(name, gain):
-    cores = available_threads()
-    serial = max((cores / gain - 1) / (cores - 1), 0)
-    return [name, f"{gain:.2f}", f"{serial:.0%}", f"{1 / (serial + (1 - serial) / STATIONS):.1f}"]
+def _run(work, code, case, *options, after=None):
+    output = work / "output"
+    if after:
+        shutil.copytree(after, output)
+    found = measure(code, "run", case, "-o", output, *options)
+    shutil.rmtree(output)
+    return found
+
+
+@cache
+def _compiled(work):
+    """The last commit, the first release, and the figures of the former's first run."""
+    now, release = _checkout(work, "HEAD"), _checkout(work, RELEASE)
+    case, assessed = _cases()
+    first = measure(now, "run", case, "-o", work / "first")
+    _run(work, now, assessed)
+    measure(release, "demo", work / "demo")
+    return now, release, first
+
+
+def _in_turns(runs, rounds):
+    """Each run's median seconds and peak memory. Turns give all a chance of a quiet machine."""
+    found = np.array([[each() for each in runs.values()] for _ in range(rounds)])
+    figures = zip(np.median(found[:, :, 0], axis=0), found[:, :, 1].max(axis=0), strict=True)
+    return dict(zip(runs, figures, strict=True))
+
+
+def _publish(name, figures):
+    base = next(iter(figures.values()))[0]
+    rows = [
+        [label, f"{seconds:.1f}", f"{seconds / base:.2f}", f"{base / seconds:.2f}", f"{peak:.0f}"]
+        for label, (seconds, peak) in figures.items()
+    ]
+    header = ["`kinfat run`", "Seconds", "Over the first row", "Its inverse"]
+    publish_timed(name, table([*header, "Peak memory, MB"], rows))
 
 
 def commands(work):
-    """The last commit against the first release. Only the reruns find an earlier result."""
-    now, release = _checkout(work, "HEAD"), _checkout(work, RELEASE)
-    case, assessed = (data_file(f"iea15/{name}").resolve() for name in CASES)
-    tenfold, tenfold_assessed = _tenfold_cases(work)
-
-    def run(code, path, *options, after=None):
-        output = work / "output"
-        if after:
-            shutil.copytree(after, output)
-        found = measure(code, "run", path, "-o", output, *options)
-        shutil.rmtree(output)
-        return found
-
-    first = measure(now, "run", case, "-o", work / "first")
-    measure(now, "run", assessed, "-o", work / "compiled")
-    measure(release, "demo", work / "demo")
-    rerun = partial(run, now, after=work / "first")
-    plain, alone = "`case.toml`", "On one core"
-    many, many_alone = "Ten times the blocks", "Ten times the blocks, on one core"
-    short = {
-        (plain, now): partial(run, now, case),
-        (plain, release): partial(run, release, case),
-        (alone, now): partial(run, now, case, "--threads", 1),
-        ("Again, with a layer thicker at one point", now): partial(
+    """Only the reruns find an earlier result."""
+    (now, release, first), (case, assessed) = _compiled(work), _cases()
+    rerun = partial(_run, work, now, after=work / "first")
+    runs = _compared(work, now, release, case, assessed) | {
+        "Again, with a layer thicker at one point": partial(
             rerun, _thickened(work, "point", np.argmax)
         ),
-        ("Again, with that layer thicker all along", now): partial(
+        "Again, with that layer thicker all along": partial(
             rerun, _thickened(work, "layer", np.nonzero)
         ),
-        ("`case-assessed.toml`", now): partial(run, now, assessed),
     }
-    long = {
-        (many, now): partial(run, now, tenfold),
-        (many, release): partial(run, release, tenfold),
-        (many_alone, now): partial(run, now, tenfold, "--threads", 1),
-        ("`case-assessed.toml`, ten times the blocks", now): partial(run, now, tenfold_assessed),
+    figures = _in_turns(runs, SHORT_ROUNDS) | {"The first time, compiling": first}
+    _publish("commands", figures)
+    headlines.whole_run(available_threads(), *figures["`case.toml`"])
+
+
+def large_sets(work):
+    runs = _compared(work, *_compiled(work)[:2], *_tenfold_cases(work))
+    _publish("large-sets", _in_turns(runs, LONG_ROUNDS))
+
+
+def _compared(work, now, release, case, assessed):
+    return {
+        "`case.toml`": partial(_run, work, now, case),
+        f"With release {RELEASE}": partial(_run, work, release, case),
+        "On one core": partial(_run, work, now, case, "--threads", 1),
+        "`case-assessed.toml`": partial(_run, work, now, assessed),
     }
-    seconds, peaks = {}, {}
-    for runs, rounds in ((short, SHORT_ROUNDS), (long, LONG_ROUNDS)):
-        # Taking turns gives all the same chance of a quiet machine.
-        found = np.array([[each() for each in runs.values()] for _ in range(rounds)])
-        seconds |= zip(runs, np.median(found[:, :, 0], axis=0), strict=True)
-        peaks |= zip(runs, found[:, :, 1].max(axis=0), strict=True)
-    compiling = "`case.toml` the first time, compiling", now
-    seconds[compiling], peaks[compiling] = first
-    rows = [
-        [
-            name,
-            f"{own:.1f}",
-            f"{own / seconds[plain, now]:.2f}",
-            f"{own / seconds[name, release]:.2f}" if (name, release) in seconds else "",
-            f"{peaks[name, code]:.0f}",
-        ]
-        for (name, code), own in seconds.items()
-        if code == now
-    ]
-    header = ["`kinfat run`", "Seconds", "Over the first row", f"Over release {RELEASE}"]
-    publish_timed("commands", table([*header, "Peak memory, MB"], rows))
-    cores = available_threads()
-    header = ["", f"{cores} cores over one", "Serial share", "32 cores over one, at most"]
-    rows = [
-        _scaling(name, seconds[single, now] / seconds[name, now])
-        for name, single in ((plain, alone), (many, many_alone))
-    ]
-    publish("performance.md", "scaling", table(header, rows))
-    headlines.whole_run(cores, seconds[plain, now], peaks[plain, now])
 
 
-def _misses(quick, exact):
-    """Of values (ply, kind): the worst over the largest of its kind, and over the value itself."""
-    largest = exact.max(axis=0)
-    counted, misses = exact > NEGLIGIBLE * largest, np.abs(quick - exact)
-    return (misses / largest).max(), (misses[counted] / exact[counted]).max()
-
-
-def _shortcut_errors(quick, exact):
-    """Of one station, in the order of the table's rows."""
-    lives = [np.minimum(each.plies.life_years, LIFE_YEARS) for each in (quick, exact)]
-    sums = [each.miner.damage.reshape(-1, 1) for each in (quick, exact)]
-    return [
-        np.abs(quick.plies.life_years.min(axis=0) / exact.plies.life_years.min(axis=0) - 1).max(),
-        np.abs(lives[0] / lives[1] - 1).max(),
-        *_misses(quick.plies.phi, exact.plies.phi),
-        *_misses(*sums),
-        np.abs(quick.load_margins / exact.load_margins - 1).max(),
-    ]
-
-
-def shortcuts(work):
-    """The whole IEA 15 MW blade with the solver's two tolerances, and with none."""
-    columns = []
-    for name in CASES:
-        both = []
-        for tolerances in ((0.01, 0.001), (0, 0)):
-            keys = "analysis.refresh_tolerance", "analysis.failure_tolerance"
-            vary = {key: [value] for key, value in zip(keys, tolerances, strict=True)}
-            kinfat.run_study(data_file(f"iea15/{name}"), vary, work / "study")
-            both.append(kinfat.load_results(work / "study", 0).sections)
-        columns.append(np.max(list(map(_shortcut_errors, *both)), axis=0))
-    names = [
-        "A mode's first failure",
-        "Any ply's failure within the life",
-        "Φ, over the largest of its mode",
-        "Φ, over itself",
-        "Miner's sum, over the largest",
-        "Miner's sum, over itself",
-        "Load margin",
-    ]
-    rows = [
-        [name, *(f"{100 * miss:.2g} %" for miss in misses)]
-        for name, *misses in zip(names, *columns, strict=True)
-    ]
-    header = ["Largest change at any station", *(f"`{name}`" for name in CASES)]
-    publish("performance.md", "shortcuts", table(header, rows))
+def scaling(work):
+    """From the processor time of the main process, and of its workers."""
+    now, rows = _compiled(work)[0], []
+    cases = {"`case.toml`": _cases()[0], "Ten times the blocks": _tenfold_cases(work)[0]}
+    for name, case in cases.items():
+        command = [sys.executable, "-c", _TIMING_ITSELF, "run", case, "-o", work / "output"]
+        done = subprocess.run(command, cwd=now, capture_output=True, text=True, check=True)
+        shutil.rmtree(work / "output")
+        main, workers = np.reshape(done.stdout.split()[-4:], (2, 2)).astype(float).sum(axis=1)
+        serial = main / (main + workers)
+        rows.append([name, f"{serial:.0%}", f"{1 / (serial + (1 - serial) / STATIONS):.1f}"])
+    publish("performance.md", "scaling", table(["", "Serial share", "32 cores over one"], rows))
