@@ -10,7 +10,7 @@ import numpy as np
 
 from kinfat.assessment.results import BladeResult
 from kinfat.assessment.summary import first_by_method, summarise
-from kinfat.base.cores.workers import can_fork, in_order
+from kinfat.base.cores.workers import Meanwhile, can_fork, in_order
 from kinfat.base.text import printable
 from kinfat.formats.output import plain_data
 from kinfat.report import plots, wording
@@ -59,7 +59,7 @@ def render_report(
     result: BladeResult,
     summary: dict[str, Any] | None = None,
     workers: int = 1,
-    meanwhile: Callable[[], object] = int,
+    meanwhile: Meanwhile = None,
 ) -> str:
     """The caller's process does `meanwhile` as the charts are drawn."""
     summary = summary or summarise(result)

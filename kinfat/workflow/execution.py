@@ -11,7 +11,7 @@ from typing import Any
 
 from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.base.cores.parallel import threads_to_use
-from kinfat.base.cores.workers import as_finished
+from kinfat.base.cores.workers import Meanwhile, as_finished
 from kinfat.base.errors import InputError
 from kinfat.base.limits import noting_inputs
 from kinfat.formats.guards import Kind, check_replaceable, sole_writer
@@ -63,7 +63,7 @@ def run_plan(
     client: Any = None,
     progress: Progress | None = None,
     known: Mapping[str, SectionResult] | None = None,
-    meanwhile: Callable[[], object] = int,
+    meanwhile: Meanwhile = None,
 ) -> BladeResult:
     """`known` holds results by their task's key. This process does `meanwhile`, if it is free."""
     done = run_tasks(plan.tasks, work, threads, client, progress, known, meanwhile)
@@ -78,7 +78,7 @@ def run_tasks(
     client: Any,
     progress: Progress | None,
     known: Mapping[str, SectionResult] | None = None,
-    meanwhile: Callable[[], object] = int,
+    meanwhile: Meanwhile = None,
 ) -> Iterator[tuple[StationTask, SectionResult]]:
     """Each distinct task's result, in the order in which they finish. Kept ones come first."""
     distinct, pending = list({task.key: task for task in tasks}.values()), []
@@ -109,7 +109,7 @@ def _checkpoint(task: StationTask, work: Path) -> Path:
 
 
 def _on_cores(
-    tasks: list[StationTask], threads: int | None, meanwhile: Callable[[], object]
+    tasks: list[StationTask], threads: int | None, meanwhile: Meanwhile
 ) -> Iterator[tuple[StationTask, SectionResult]]:
     """Stations run side by side while their loads fit in memory. Spare threads join the kernels."""
     threads = threads_to_use(threads)

@@ -75,7 +75,7 @@ class Planner:
         self._folder = case_path.parent if case_path else Path()
         self._blades: dict[str, tuple[BladeSource, list[str]]] = {}
         self._checked: dict[str, LoadChecks] = {}
-        early = start_numba if self._workers > 1 else int
+        early = start_numba if self._workers > 1 else None
         self._importer = Importer(self._folder, self._cache, self._workers, early)
 
     def plan(self, case: Case) -> Plan:

@@ -94,7 +94,8 @@ def run_and_summarise(
         plan.inputs["case_path"] = _from(output, case)
         plan.inputs["station_keys"] = [task.key for task in plan.tasks]
         known = _earlier_stations(output / "results.h5", plan.inputs["station_keys"], workers)
-        meanwhile = int if _prepare_report.cache_info().currsize else _prepare_report
+        # With nothing to do meanwhile, a lone station runs here, and its kernels stay loaded.
+        meanwhile = None if _prepare_report.cache_info().currsize else _prepare_report
         result = run_plan(plan, work, threads, client, progress, known, meanwhile)
         summary = summarise(result)
         with staged(output, _OUTPUTS) as scratch:

@@ -19,6 +19,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import TypeVar
 
+from kinfat.base.cores.rota import Rota
 from kinfat.base.errors import InputError
 
 Result = TypeVar("Result")
@@ -26,10 +27,10 @@ _SIGNAL_ON_PARENTS_DEATH = 1  # of Linux's prctl
 
 
 def on_forks(
-    jobs: Sequence[Callable[[], Result]], workers: int, meanwhile: Callable[[], object]
+    jobs: Sequence[Callable[[], Result]], rota: Rota, workers: int, meanwhile: Callable[[], object]
 ) -> Iterator[tuple[int, Result]]:
     """Each job's number and result, as it finishes. No worker outlives the last."""
-    pool, finished = _Pool(jobs), 0
+    pool, finished = _Pool(jobs, rota), 0
     try:
         pool.start(workers, meanwhile)
         for _ in range(min(workers, len(jobs))):
@@ -51,10 +52,9 @@ def on_forks(
 class _Pool:
     """A thread feeds each worker, so that they go on while the caller is busy."""
 
-    def __init__(self, jobs: Sequence[Callable[[], object]]) -> None:
+    def __init__(self, jobs: Sequence[Callable[[], object]], rota: Rota) -> None:
         self.replies: SimpleQueue[tuple[int, bytes] | None] = SimpleQueue()  # None: a worker ended
-        self._jobs = jobs
-        self._waiting = iter(range(len(jobs)))
+        self._jobs, self._rota = jobs, rota
         self._workers: list[BaseProcess] = []
         self._feeders: list[Thread] = []
 
@@ -84,7 +84,7 @@ class _Pool:
 
     def _feed(self, worker: BaseProcess, pipe: Connection) -> None:
         try:
-            for number in self._waiting:
+            for number in self._rota.turns():
                 pipe.send(number)
                 self.replies.put((number, pipe.recv_bytes()))
         except (EOFError, OSError):

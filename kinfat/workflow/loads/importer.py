@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kinfat.base.arrays import Floats
-from kinfat.base.cores.workers import in_order
+from kinfat.base.cores.workers import Meanwhile, in_order
 from kinfat.base.errors import InputError, held_warnings, warn
 from kinfat.formats.aeroelastic.channel_map import to_block
 from kinfat.formats.aeroelastic.load_files import companions, is_store, read_channels
@@ -48,7 +48,7 @@ class Importer:
     """Stores are read where they are. Each other file becomes a store in the cache."""
 
     def __init__(
-        self, folder: Path, cache: Cache, workers: int = 1, meanwhile: Callable[[], object] = int
+        self, folder: Path, cache: Cache, workers: int = 1, meanwhile: Meanwhile = None
     ) -> None:
         self.folder, self._cache = folder, cache
         self._workers, self._meanwhile = workers, meanwhile
@@ -84,7 +84,8 @@ class Importer:
 
         def meanwhile() -> None:
             self._digests(sources)
-            self._meanwhile()
+            if self._meanwhile:
+                self._meanwhile()
 
         return [each for found in in_order(jobs, self._workers, meanwhile) for each in found]
 
