@@ -77,7 +77,7 @@ def one_pass(structure, blocks):
     terms, plies = structure.items.terms, structure.items.stress_rows
     rows = np.array([(b, p, t) for b in range(len(blocks)) for t, p in enumerate(plies)])
     stress_map = structure.respond(structure.membranes.intact()).stress_map
-    return partial(mean_rates, pack(blocks)[0], stress_map, terms, rows, FAST), rows
+    return partial(mean_rates, pack(blocks), stress_map, terms, rows, FAST), rows
 
 
 def kernel(work):

@@ -56,7 +56,7 @@ class CouponBatch:
         self._coupons = [specimen(laminate, self._settings) for laminate in laminates]
         self._histories = pack(
             [_block(test, laminates[n]) for test, n in zip(tests, self._layup, strict=True)]
-        )[0]
+        )
         self._width = max(len(coupon.membranes.wall) for coupon in self._coupons)
         self._lay_out_items(card)
 

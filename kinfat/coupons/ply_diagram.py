@@ -102,7 +102,7 @@ def _rates(card: Card, mode: int, blocks: Sequence[LoadBlock]) -> Floats:
     few = np.arange(len(_LEVELS)) % _FRICTION_STRIDE == 0
     sampled[:, :, powers] = few[:, None]
     rates, rows = np.zeros(sampled.shape), np.ascontiguousarray(np.argwhere(sampled), np.int64)
-    rates[sampled] = lone_rates(pack(blocks)[0], stress_map, terms, rows, FAST)
+    rates[sampled] = lone_rates(pack(blocks), stress_map, terms, rows, FAST)
     steps = np.arange(len(_LEVELS))
     weights = np.array([np.interp(steps, steps[few], unit) for unit in np.eye(few.sum())]).T
     logarithms = np.log(np.maximum(rates[:, few][:, :, powers], _NO_RATE))

@@ -59,6 +59,9 @@ class Coupon:
         stress_map = StressMap(self._flows, self._own.wall, state.stress, state.thermal_stress)
         return Response(stress_map, stiffness, self._is_broken(failed, stiffness[0]))
 
+    def typical_stresses(self) -> StressMap:
+        return self.respond(self.membranes.intact()).stress_map
+
     def _stiffness(self, state: MembraneState) -> Floats:
         return self._own.undamaged.strain[0, 0, 0] / state.strain[:, 0, 0]
 

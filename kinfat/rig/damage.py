@@ -99,7 +99,7 @@ class KineticRig:
     def __call__(self, bending: Bending, entries: Ints) -> Floats:
         loads = np.vstack([bending.moments, np.zeros((4, bending.moments.shape[1]))])
         time = np.linspace(0, bending.period_s, loads.shape[1])
-        histories = pack([LoadBlock(time, loads, temperature_c=self._temperature_c)])[0]
+        histories = pack([LoadBlock(time, loads, temperature_c=self._temperature_c)])
         numbers, items = np.nonzero(entries[:, None] == self._plies)
         rows = np.column_stack([np.zeros_like(items), entries[numbers], items])
         rates = lone_rates(histories, self._map, self._terms, rows, SHORT)

@@ -43,6 +43,9 @@ class Structure(Protocol):
     def respond(self, failed: Bools) -> Response:
         """`failed` is (merged ply, mode)."""
 
+    def typical_stresses(self) -> StressMap:
+        """Those of the undamaged structure, to any scale."""
+
 
 class LoadedSection:
     """A section under the six loads, with a row of stress for each mode of each ply.
@@ -100,6 +103,11 @@ class LoadedSection:
         in_wall = self._latest.strain[self.membranes.wall[ply]] @ stress_map.flows[self._rows[slot]]
         return strain_rotation(np.array(self.membranes.angle_deg[ply])) @ in_wall
 
+    def typical_stresses(self) -> StressMap:
+        """Without the load factor, so that the same sketches serve for any."""
+        beam = self.beam.intact(self._settings.shear_flow)
+        return self._stress_map(self.membranes.undamaged, beam, factored=False)
+
     def as_prism(self) -> StressMap:
         """The undamaged stresses without taper, as a moment with no shear force is meant."""
         beam = self.beam.intact(self._settings.shear_flow, prism=True)
@@ -110,9 +118,11 @@ class LoadedSection:
         _, first, self._rows = np.unique(places[chosen], return_index=True, return_inverse=True)
         self._points = corners.only(chosen[first])
 
-    def _stress_map(self, state: MembraneState, beam: BeamState) -> StressMap:
+    def _stress_map(
+        self, state: MembraneState, beam: BeamState, factored: bool = True
+    ) -> StressMap:
         flows = beam.flows.copy() if self._points is None else beam.flows_at(self._points)
-        if self._settings.load_factor != 1:
+        if factored and self._settings.load_factor != 1:
             flows *= self._settings.load_factor
         stress = state.stress.repeat(SLOTS_PER_PLY, axis=0)
         thermal = state.thermal_stress.repeat(SLOTS_PER_PLY, axis=0)

@@ -44,7 +44,7 @@ def _integrate(terms: law.Terms) -> None:
     walls, rows = np.zeros(1, np.int64), np.zeros((len(terms), 3), np.int64)
     rows[:, 2] = np.arange(len(terms))
     unloaded = StressMap(np.zeros((1, 2, 6)), walls, np.zeros((1, 4, 2)), np.zeros((1, 4, 2)))
-    mean_rates(pack(pulls(0.0, large=False))[0], unloaded, terms, rows, FAST)
+    mean_rates(pack(pulls(0.0, large=False)), unloaded, terms, rows, FAST)
 
 
 def _count_cycles(card: Card) -> None:

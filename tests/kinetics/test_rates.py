@@ -14,7 +14,7 @@ from scipy.optimize import brentq
 import kinfat
 from kinfat.kinetics.damage import damage
 from kinfat.kinetics.kernels import simd, sliding
-from kinfat.kinetics.kernels.histories import pack
+from kinfat.kinetics.kernels.histories import in_seasons, joined
 from kinfat.kinetics.kernels.rates import FAST, PLAIN, RATE, RATE_BELOW_KNEE, WARMING, mean_rates
 from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.terms import rate_terms
@@ -35,9 +35,8 @@ def cold(card, **changes):
 def rates(card, time, flows, method=PLAIN, stress=STRESS, temperature_c=20.0, cooling_rate=None):
     """One row for each of the card's terms."""
     loads = np.vstack([flows, np.zeros((4, len(time)))])
-    histories = pack(
-        [kinfat.LoadBlock(time, loads, temperature_c=temperature_c)], False, cooling_rate
-    )[0]
+    blocks = [kinfat.LoadBlock(time, loads, temperature_c=temperature_c)]
+    histories = in_seasons(joined(blocks, cooling_rate), blocks)[0]
     stress_map = StressMap(
         np.eye(2, 6)[None], np.zeros(1, np.int64), np.array([stress]), np.zeros((1, 4, 2))
     )

@@ -14,7 +14,7 @@ PAIR, RATES = np.array([0]), np.array([[40.0, 1.0, 8.0, 2.0, 49.0]])
 def swings():
     """One term of friction, whose sketches are doubted by a fifth."""
     errors = np.zeros(1)
-    anchors = Anchors(rate_terms(kinfat.load_card("upwind-ud"))[-1:], np.ones((1, 5)), errors)
+    anchors = Anchors(rate_terms(kinfat.load_card("upwind-ud"))[-1:], PAIR, np.ones((1, 5)), errors)
     assert anchors.doubt(PAIR, RATES) == approx(20)
     return anchors, errors
 

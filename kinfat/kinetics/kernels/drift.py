@@ -33,26 +33,31 @@ _BISECTIONS = 14
 _ROUND_OFF = 1e-9
 
 
-def envelopes(histories: Histories, order: float) -> Floats:
-    """For each history a (7, 8) matrix E for a stress with coefficients c on (loads, 1, T).
+def block_envelopes(by_block: Histories, order: float) -> Floats:
+    """For each block a (7, 8) matrix E for a stress with coefficients c on (loads, 1, T).
 
-    The first entry of E c is the mean stress. The length of the rest bounds the norm, of the
-    given order, of the stress's departure from that mean. A last one stands for all the histories.
+    The first entry of E c is the mean stress, at T = 0. The length of the rest bounds the norm, of
+    the given order, of the stress's departure from that mean.
     """
-    result = np.zeros((len(histories.bounds) + 1, 7, 8))
-    for envelope, (first, last), temperatures in zip(
-        result, histories.bounds, histories.temperatures, strict=False
-    ):
-        loads, weights = histories.loads[:, first:last], histories.singles[NODE_WEIGHTS, first:last]
+    result = np.zeros((len(by_block.bounds), 7, 8))
+    for envelope, (first, last) in zip(result, by_block.bounds, strict=True):
+        loads, weights = by_block.loads[:, first:last], by_block.singles[NODE_WEIGHTS, first:last]
         mean = loads @ weights
         departure = loads - mean[:, None]
         variances, axes = np.linalg.eigh(departure * weights @ departure.T)
         spread = np.sqrt(np.maximum(variances, 1e-14 * variances[-1] + 1e-100))
         whitened = (axes / spread).T @ departure
         squares = np.einsum("ij,ij->j", whitened, whitened)
-        envelope[0] = [*mean, 1.0, temperatures[0]]
+        envelope[0, :_TEMPERATURE] = [*mean, 1.0]
         reach = (squares ** (order / 2) @ weights) ** (1 / order)
         envelope[1:, :6] = np.linalg.qr((axes * spread).T * reach).R
+    return result
+
+
+def envelopes(of_blocks: Floats, histories: Histories) -> Floats:
+    """Those of the histories' blocks at their temperatures, and a last one that stands for all."""
+    result = np.concatenate([of_blocks, np.zeros((1, 7, 8))])
+    result[:-1, 0, _TEMPERATURE] = histories.temperatures[:, 0]
     result[-1, 0] = result[:-1, 0].mean(axis=0)
     apart = np.vstack([*result[:-1, 1:, :6], result[:-1, 0, :6] - result[-1, 0, :6]])
     result[-1, 1:, :6] = np.linalg.qr(apart / math.sqrt(len(histories.bounds))).R

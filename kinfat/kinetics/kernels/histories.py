@@ -1,7 +1,7 @@
 """Load blocks packed into plain arrays, with the statistics that every ply shares."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,18 +27,24 @@ class Histories(NamedTuple):
     temperatures: Floats  # (history, season), K
     season_weights: Floats  # (history, season)
 
+    def take(self, histories: Ints) -> "Histories":
+        """These histories, in this order, over the same samples."""
+        of_each: list[Any] = [each[histories] for each in self[self._fields.index("bounds") :]]
+        return Histories(self.loads, self.steps, self.singles, *of_each)
 
-def pack(
-    blocks: Sequence[LoadBlock], split_seasons: bool = False, cooling_rate: float | None = None
-) -> tuple[Histories, Ints, Floats]:
-    """The histories, each one's block, and its share of that block's time.
 
-    Seasons share one history unless thermal strain makes their stress differ. A cooling rate
-    weighs the load rates so as to give the temperature after one pass from cold.
+def pack(blocks: Sequence[LoadBlock]) -> Histories:
+    """One history for each block, with all its seasons."""
+    return in_seasons(joined(blocks), blocks)[0]
+
+
+def joined(blocks: Sequence[LoadBlock], cooling_rate: float | None = None) -> Histories:
+    """One history for each block, as yet at no temperature.
+
+    A cooling rate weighs the load rates so as to give the temperature after one pass from cold.
     """
     ends = np.cumsum([0, *(len(block.time_s) for block in blocks)])
-    seasons = 1 if split_seasons else max(len(block.temperatures_k) for block in blocks)
-    steps, rows, owners, shares = [], [], [], []
+    steps, rows = [], []
     for index, block in enumerate(blocks):
         seconds, changes = np.diff(block.time_s), np.diff(block.loads)
         share = heat_weight = seconds / block.duration_s
@@ -49,7 +55,7 @@ def pack(
         squares = changes * (heat_weight / seconds**2) @ changes.T, changes * share @ changes.T
         middles = block.loads[:, :-1] + changes / 2
         middles -= (middles @ share)[:, None]
-        shared = (
+        row = (
             ends[index : index + 2],
             block.sustained,
             np.abs(block.loads).max(axis=1),
@@ -57,18 +63,30 @@ def pack(
             middles * share @ middles.T + squares[1] / 12,
             block.cyclic / block.duration_s,
         )
-        for first in range(0, len(block.temperatures_k), seasons):
-            chosen = slice(first, first + seasons)
-            weights = block.temperature_weights[chosen]
-            if weights.any():
-                temperatures = np.resize(block.temperatures_k[chosen], seasons)
-                padded = np.append(weights / weights.sum(), np.zeros(seasons - len(weights)))
-                rows.append((*shared, temperatures, padded))
-                owners.append(index)
-                shares.append(weights.sum())
+        rows.append((*row, (), ()))
     loads = np.ascontiguousarray(np.hstack([block.loads for block in blocks]))
     all_steps, singles = np.concatenate(steps), np.empty((8, ends[-1]), dtype=np.float32)
     singles[:6], singles[STEPS] = loads, all_steps
     singles[NODE_WEIGHTS] = (all_steps + np.roll(all_steps, 1)) / 2
-    histories = Histories(loads, all_steps, singles, *map(np.array, zip(*rows, strict=True)))
-    return histories, np.array(owners), np.array(shares)
+    return Histories(loads, all_steps, singles, *map(np.array, zip(*rows, strict=True)))
+
+
+def in_seasons(
+    by_block: Histories, blocks: Sequence[LoadBlock], split: bool = False
+) -> tuple[Histories, Ints, Floats]:
+    """The `joined` blocks at their temperatures, each history's block, and its share of that.
+
+    Seasons share one history unless they are `split`, as thermal strain makes their stress differ.
+    """
+    seasons, rows = 1 if split else max(len(block.temperatures_k) for block in blocks), []
+    for index, block in enumerate(blocks):
+        for first in range(0, len(block.temperatures_k), seasons):
+            chosen = slice(first, first + seasons)
+            weights = block.temperature_weights[chosen]
+            if weights.any():
+                padded = np.append(weights / weights.sum(), np.zeros(seasons - len(weights)))
+                own = np.resize(block.temperatures_k[chosen], seasons)
+                rows.append((index, weights.sum(), own, padded))
+    owners, shares, temperatures, weights = map(np.array, zip(*rows, strict=True))
+    histories = by_block.take(owners)._replace(temperatures=temperatures, season_weights=weights)
+    return histories, owners, shares

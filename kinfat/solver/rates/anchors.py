@@ -15,20 +15,21 @@ _WORST_OVER_MEAN = 3.0
 
 
 class Anchors:
-    """For each pair's `terms`. `shares` (pair, member) are zero where a history has no sketch.
+    """For pairs with these `items` of the `terms`.
 
-    The sketches' error in each pair's rate is kept up to date in `errors`.
+    `shares` (pair, member) are zero where a history has no sketch. The sketches' error in each
+    pair's rate is kept up to date in `errors`.
     """
 
-    def __init__(self, terms: Terms, shares: Floats, errors: Floats) -> None:
+    def __init__(self, terms: Terms, items: Ints, shares: Floats, errors: Floats) -> None:
         self.shares, self._errors = shares, errors
         self.factors = np.ones(shares.shape)  # the rate in full over that of the sketch
         self._in_full = np.zeros(shares.shape)  # as it last was
         self._doubted = np.zeros(shares.shape)  # each member's part in the error
-        self._sliding = terms["slip_component"] != NO_SLIP
+        self._sliding = terms["slip_component"][items] != NO_SLIP
         self._doubts = np.where(self._sliding, _DOUBT_OF_SWINGS, _DOUBT_OF_INSTANTS)
         sorts = np.unique(8 * terms["kind"] + terms["slip_component"], return_inverse=True)
-        self._sorts = sorts[1]
+        self._sorts = sorts[1][items]
         self._seen = np.zeros((2, len(sorts[0])))  # by sort: the swings' misses, and their rates
 
     def doubt(self, pairs: Ints, rates: Floats) -> Floats:

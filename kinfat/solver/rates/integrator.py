@@ -1,14 +1,15 @@
 """The rates of a structure's items over its load histories, in full or from sketches."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from kinfat.base.arrays import Floats, Ints
 from kinfat.base.errors import InputError
-from kinfat.kinetics.kernels.drift import envelopes, load_coefficients
-from kinfat.kinetics.kernels.histories import pack
+from kinfat.base.shelf import Shelf
+from kinfat.kinetics.kernels.drift import block_envelopes, envelopes, load_coefficients
+from kinfat.kinetics.kernels.histories import in_seasons, joined
 from kinfat.kinetics.kernels.rates import (
     COLUMNS,
     FAST,
@@ -21,9 +22,8 @@ from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.law import NO_SLIP, S11, S12, S22, Terms
 from kinfat.loads.block import LoadBlock
 from kinfat.material.card import Card
-from kinfat.miner.swings import LONG
 from kinfat.solver.probe import Probe
-from kinfat.solver.rates.sketches import Sketches
+from kinfat.solver.rates.sketches import Sketches, are_long, draw
 from kinfat.solver.settings import Settings
 from kinfat.solver.structures import Structure
 
@@ -31,23 +31,32 @@ _SHORT_HISTORY = 4096  # samples
 
 
 class Integrator:
-    """Its methods take an item and a history for each result, under the stresses of `move_to`."""
+    """Its methods take an item and a history for each result, under the stresses of `move_to`.
+
+    A `shelf` keeps what is formed from the blocks' loads, for others that have the same loads.
+    """
 
     def __init__(
-        self, structure: Structure, blocks: Sequence[LoadBlock], settings: Settings, threads: int
+        self,
+        structure: Structure,
+        blocks: Sequence[LoadBlock],
+        settings: Settings,
+        threads: int,
+        shelf: Shelf | None = None,
     ) -> None:
         membranes, self.items = structure.membranes, structure.items
         cards = [material for material in membranes.materials if isinstance(material, Card)]
         thermal = any(card.stress_free_temperature_c is not None for card in cards)
         cooling = _cooling_rate(cards) if settings.heating == "one-pass" else None
-        self.histories, self.blocks, self.block_share = pack(blocks, thermal, cooling)
+        self._structure, self._shelf = structure, shelf or Shelf()
+        self._by_block = self._shelf.get("joined", partial(joined, blocks, cooling), cooling)
+        self.histories, self.blocks, self.block_share = in_seasons(self._by_block, blocks, thermal)
         self.overall = np.array([b.time_share for b in blocks])[self.blocks] * self.block_share
         self.terms, self.stress_rows = self.items.terms, self.items.stress_rows
         self.slot_count, self.block_count = membranes.intact().size, len(blocks)
         self._threads = threads
-        lengths = np.diff(self.histories.bounds).ravel()
-        self.is_long = lengths > LONG
-        short = lengths.max() <= _SHORT_HISTORY and structure.short_histories_exact
+        self.is_long, longest = are_long(self.histories), np.diff(self.histories.bounds).max()
+        short = longest <= _SHORT_HISTORY and structure.short_histories_exact
         self._method = (SHORT if short else FAST) if settings.fast_kernel else PLAIN
         self._coefficients: Floats | None = None
 
@@ -66,8 +75,9 @@ class Integrator:
 
     @cached_property
     def _envelopes(self) -> Floats:
-        powers = self.terms["exponent"] + self.terms["range_exponent"]
-        return envelopes(self.histories, powers.max(initial=1))
+        order = (self.terms["exponent"] + self.terms["range_exponent"]).max(initial=1)
+        form = partial(block_envelopes, self._by_block, order)
+        return envelopes(self._shelf.get(("envelopes", order), form)[self.blocks], self.histories)
 
     def exact(self, items: Ints, histories: Ints) -> Floats:
         rows, results = self._rows(items, histories), np.empty((len(items), COLUMNS))
@@ -102,9 +112,12 @@ class Integrator:
 
     @cached_property
     def _sketches(self) -> Sketches:
-        served = self.coefficients[np.unique(self.stress_rows)][:, [S11, S22, S12], :6]
+        coefficients = load_coefficients(self._structure.typical_stresses())
+        served = coefficients[np.unique(self.stress_rows)][:, [S11, S22, S12], :6].reshape(-1, 6)
         friction = bool((self.terms["slip_component"] != NO_SLIP).any())
-        return Sketches(self.histories, served.reshape(-1, 6), friction)
+        inputs = self.blocks.tobytes(), served.tobytes(), friction
+        form = partial(draw, self.histories, served, friction)
+        return Sketches(self.histories, self._shelf.get("sketches", form, inputs))
 
 
 def _cooling_rate(cards: Sequence[Card]) -> float | None:

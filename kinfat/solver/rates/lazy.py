@@ -38,7 +38,7 @@ class LazyRates(RateTable):
         self._errors = np.zeros((3, len(self._items)))
         self._errors[CARRIED], self._begun = UNKNOWN, False
         sketched = self._within * (integrator.is_long & sketches)[self._members]
-        self._anchors = Anchors(integrator.terms[self._items], sketched, self._errors[SKETCHED])
+        self._anchors = Anchors(integrator.terms, self._items, sketched, self._errors[SKETCHED])
         self._to_beat = np.zeros(integrator.slot_count)
         self._items_per_slot = np.bincount(self._slots).max(initial=2)
 

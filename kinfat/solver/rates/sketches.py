@@ -1,10 +1,10 @@
 """Short stand-ins for long load histories, formed once for all the plies of a section."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from kinfat.base.arrays import Floats, Ints, Singles
+from kinfat.base.arrays import Bools, Floats, Ints, Singles
 from kinfat.base.compiled import brief
 from kinfat.kinetics.kernels.histories import NODE_WEIGHTS, STEPS, Histories
 from kinfat.kinetics.kernels.rates import COLUMNS, FAST, PEAK_SAMPLE, RATE, SKETCH, mean_rates
@@ -15,7 +15,6 @@ from kinfat.miner.swings import DIRECTIONS, LONG, SWINGS, Swings, count_swings
 
 INSTANTS = 512
 _MAIN_DIRECTIONS = 16
-_FIRST_STATISTIC = Histories._fields.index("sustained")
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -25,43 +24,64 @@ class _Part(NamedTuple):
     samples: Ints  # of the history, at or before each point
 
 
-class Sketches:
+class Drawn(NamedTuple):
+    """The sketches' points, which depend on neither temperatures nor the size of the stresses."""
+
+    singles: Singles  # (8, point): as those of `Histories`
+    samples: Ints  # (point,): of its history, at or before it
+    bounds: Ints  # (sketch, 2)
+    owners: Ints  # (sketch,): its history
+    first: Ints  # (history,): its sketch of instants, which those of its swings follow
+    bearings: Floats  # (history, 6, direction): those of `Swings`
+    friction: bool
+
+
+def draw(histories: Histories, per_load: Floats, friction: bool) -> Drawn:
     """Each long history as weighted instants and, if there is `friction`, as counted swings.
 
     `per_load` (signal, 6) are the stresses that they must serve.
     """
+    first = np.zeros(len(histories.bounds), np.int64)
+    bearings = np.zeros((len(histories.bounds), 6, DIRECTIONS))
+    parts: list[_Part] = []
+    owners, lengths = list[int](), list[int]()
+    for history in np.flatnonzero(are_long(histories)).tolist():
+        own, covariance = slice(*histories.bounds[history]), histories.covariance[history]
+        loads, count = histories.loads[:, own], DIRECTIONS if friction else _MAIN_DIRECTIONS
+        directions = spread_directions(per_load, covariance, count)
+        main = directions[:_MAIN_DIRECTIONS].astype(np.float32)
+        signals: Singles = main @ histories.singles[:6, own]
+        first[history] = len(lengths)
+        parts.append(_instants(loads, histories.singles[STEPS, own], signals, history))
+        lengths.append(INSTANTS)
+        if friction:
+            swings = count_swings(loads, directions, covariance, closed=True)
+            bearings[history, :, : len(directions)] = swings.bearings
+            parts.append(_cycles(histories.singles[:6, own], swings, signals))
+            lengths += [len(parts[-1].samples) // len(directions)] * len(directions)
+        owners += [history] * (len(lengths) - len(owners))
+    ends = np.cumsum([0, *lengths])
+    singles = np.empty((8, ends[-1]), np.float32)
+    np.concatenate([part.loads for part in parts], axis=1, out=singles[:6])
+    singles[STEPS] = singles[NODE_WEIGHTS] = np.concatenate([part.weights for part in parts])
+    samples = np.concatenate([part.samples for part in parts])
+    bounds = np.column_stack([ends[:-1], ends[1:]])
+    return Drawn(singles, samples, bounds, np.array(owners), first, bearings, friction)
 
-    def __init__(self, histories: Histories, per_load: Floats, friction: bool) -> None:
-        self._long = np.diff(histories.bounds).ravel() > LONG
-        self._first = np.zeros(len(histories.bounds), np.int64)
-        self._bearings = np.zeros((len(histories.bounds), 6, DIRECTIONS))
-        parts: list[_Part] = []
-        owners, lengths = list[int](), list[int]()
-        for history in np.flatnonzero(self._long).tolist():
-            own, covariance = slice(*histories.bounds[history]), histories.covariance[history]
-            loads, count = histories.loads[:, own], DIRECTIONS if friction else _MAIN_DIRECTIONS
-            directions = spread_directions(per_load, covariance, count)
-            main = directions[:_MAIN_DIRECTIONS].astype(np.float32)
-            signals: Singles = main @ histories.singles[:6, own]
-            self._first[history] = len(lengths)
-            parts.append(_instants(loads, histories.singles[STEPS, own], signals, history))
-            lengths.append(INSTANTS)
-            if friction:
-                swings = count_swings(loads, directions, covariance, closed=True)
-                self._bearings[history, :, : len(directions)] = swings.bearings
-                parts.append(_cycles(histories.singles[:6, own], swings, signals))
-                lengths += [len(parts[-1].samples) // len(directions)] * len(directions)
-            owners += [history] * (len(lengths) - len(owners))
-        self._histories, self._owners, self._friction = histories, np.array(owners), friction
-        ends = np.cumsum([0, *lengths])
-        singles = np.empty((8, ends[-1]), np.float32)
-        np.concatenate([part.loads for part in parts], axis=1, out=singles[:6])
-        singles[STEPS] = singles[NODE_WEIGHTS] = np.concatenate([part.weights for part in parts])
-        self._samples = np.concatenate([part.samples for part in parts])
-        bounds = np.column_stack([ends[:-1], ends[1:]])
-        statistics: list[Any] = [each[owners] for each in histories[_FIRST_STATISTIC:]]
+
+def are_long(histories: Histories) -> Bools:
+    return np.diff(histories.bounds).ravel() > LONG
+
+
+class Sketches:
+    """What was `drawn` from these histories, to be integrated in their place."""
+
+    def __init__(self, histories: Histories, drawn: Drawn) -> None:
+        self._histories, self._drawn, self._long = histories, drawn, are_long(histories)
         # A sketch is only ever read in single precision.
-        self._packed = Histories(np.empty((6, 0)), np.empty(0), singles, bounds, *statistics)
+        self._packed = histories.take(drawn.owners)._replace(
+            loads=np.empty((6, 0)), steps=np.empty(0), singles=drawn.singles, bounds=drawn.bounds
+        )
 
     def rates(
         self,
@@ -76,17 +96,17 @@ class Sketches:
 
         `factors` on the loads do not change the choice of swings, so rates follow them smoothly.
         """
-        long, packed = self._long[rows[:, 0]], self._packed
+        long, packed, drawn = self._long[rows[:, 0]], self._packed, self._drawn
         stand_ins = rows.compress(long, axis=0)
-        _choose(stand_ins, terms, stress_map, self._first, self._bearings)
+        _choose(stand_ins, terms, stress_map, drawn.first, drawn.bearings)
         if isinstance(factors, np.ndarray) or factors != 1:
             stress_map = stress_map._replace(flows=factors * stress_map.flows)
         if histories is not self._histories:
-            packed = packed._replace(temperatures=histories.temperatures[self._owners])
+            packed = packed._replace(temperatures=histories.temperatures[drawn.owners])
         results = found = mean_rates(packed, stress_map, terms, stand_ins, SKETCH, threads)
-        if self._friction:
+        if drawn.friction:
             places = np.nan_to_num(found[:, PEAK_SAMPLE]).astype(np.int64)
-            found[:, PEAK_SAMPLE] = self._samples[packed.bounds[stand_ins[:, 0], 0] + places]
+            found[:, PEAK_SAMPLE] = drawn.samples[packed.bounds[stand_ins[:, 0], 0] + places]
         if len(found) < len(rows):
             results = np.full((len(rows), COLUMNS), np.nan)
             results[long] = found
