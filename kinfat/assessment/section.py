@@ -158,7 +158,7 @@ def section_life(
     properties, miner = structure.beam.properties(), None
     if diagrams is not None:
         repeats = shares * life_s / [block.duration_s for block in blocks]
-        miner = miner_damage(structure.beam, blocks, repeats, diagrams, residue, settings)
+        miner = miner_damage(structure.beam, blocks, repeats, diagrams, residue, settings, shelf)
     idle = [
         ply.material.name
         for ply, area in zip(section.plies, section.ply_areas, strict=True)

@@ -1,6 +1,6 @@
 """Miner's damage of many strains that are mixes of the same loads, counted where it matters."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from kinfat.loads.block import LoadBlock
 from kinfat.loads.directions import spread_directions
 from kinfat.miner.diagrams import Diagram
 from kinfat.miner.rainflow import Residue, count_rows
-from kinfat.miner.swings import LONG, SWINGS, count_swings
+from kinfat.miner.swings import LONG, SWINGS, Swings, count_swings
 from kinfat.solver.rates.error_budget import LARGE_SET, LOOSEST, tolerance_scales
 
 _R_GROUP_EDGES = (-3.0, -1.0, 0.0, 1.0, 3.0)  # of minus the mean over the amplitude
@@ -37,6 +37,27 @@ class _Runs(NamedTuple):
     scales: Floats
 
 
+def swings_for(
+    blocks: Sequence[LoadBlock], covariances: Floats, kinds: Sequence[Floats], residue: Residue
+) -> dict[int, Swings]:
+    """Those of each long block in a large set, by its number, for `kinds` of strain (strain, 6)."""
+    found, large = {}, sum(len(block.time_s) for block in blocks) > LARGE_SET
+    per_load, counts = np.vstack(kinds), [len(kind) for kind in kinds]
+    for number, (block, covariance) in enumerate(zip(blocks, covariances, strict=True)):
+        if large and len(block.time_s) > LONG:
+            sizes = _deviations(per_load, covariance)
+            largest = np.maximum.reduceat(sizes, np.cumsum(counts) - counts).repeat(counts) + 1e-300
+            # Damage is steep, so the large strains of each kind get most of the directions.
+            emphasis = (sizes / largest) ** 3 / largest
+            directions = spread_directions(per_load * emphasis[:, None], covariance, _DIRECTIONS)
+            found[number] = count_swings(block.loads, directions, covariance, residue == "closed")
+    return found
+
+
+def _deviations(per_load: Floats, covariance: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.maximum(np.vecdot(per_load @ covariance, per_load), 0)))
+
+
 class Counter:
     """Entries have a strain `per_load` (entry, 6), and are sorted by `kind_of`."""
 
@@ -48,23 +69,25 @@ class Counter:
         self._signals, self._signal_of, self._scales = _shared(per_load)
 
     def damage(
-        self, blocks: Sequence[LoadBlock], repeats: Floats, covariances: Floats, tolerance: float
+        self,
+        blocks: Sequence[LoadBlock],
+        repeats: Floats,
+        covariances: Floats,
+        swings: Mapping[int, Swings],
+        tolerance: float,
     ) -> Floats:
         """(entry, block, R group). The `tolerance` is a share of the largest sum of each kind.
 
-        In a large set, long blocks are first read off their swings. The pairs of entry and block
+        Blocks that have `swings` are first read off those. The pairs of entry and block
         that are most in doubt are then counted in full, until the rest fit within the tolerance.
         """
         shape = len(self._per_load), len(blocks)
         damage, doubts = np.zeros((*shape, len(R_GROUPS))), np.full(shape, np.inf)
         if not damage.size:
             return damage
-        large = sum(len(block.time_s) for block in blocks) > LARGE_SET
-        for number, block in enumerate(blocks if large and tolerance > 0 else ()):
-            if len(block.time_s) > LONG:
-                by_r, doubt = self._by_swings(block, covariances[number])
-                damage[:, number] = repeats[number] * by_r
-                doubts[:, number] = repeats[number] * doubt
+        for number, own in swings.items():
+            by_r, doubt = self._by_swings(blocks[number], own, covariances[number])
+            damage[:, number], doubts[:, number] = repeats[number] * by_r, repeats[number] * doubt
         wanted, estimates, expected = np.isinf(doubts), damage.sum(axis=2), doubts.copy()
         while True:
             for number in np.flatnonzero(wanted.any(axis=0)).tolist():
@@ -90,19 +113,15 @@ class Counter:
         np.put_along_axis(wanted, order, kept > allowed[:, None], axis=1)
         return wanted
 
-    def _by_swings(self, block: LoadBlock, covariance: Floats) -> tuple[Floats, Floats]:
+    def _by_swings(
+        self, block: LoadBlock, swings: Swings, covariance: Floats
+    ) -> tuple[Floats, Floats]:
         """Each entry's damage by R group, and the doubt in their sum."""
-        per_load, largest = self._per_load, np.full(len(self._diagrams), 1e-300)
-        sizes = np.sqrt(np.maximum((per_load @ covariance * per_load).sum(axis=1), 0))
-        np.maximum.at(largest, self._kind_of, sizes)
-        # Damage is steep, so the large strains of each kind get most of the directions.
-        emphasis = (sizes / largest[self._kind_of]) ** 3 / largest[self._kind_of]
-        directions = spread_directions(per_load * emphasis[:, None], covariance, _DIRECTIONS)
-        swings = count_swings(block.loads, directions, covariance, self._residue == "closed")
+        per_load, sizes = self._per_load, _deviations(self._per_load, covariance)
         covariances = np.abs(per_load @ swings.bearings)
         nearest, cosines = covariances.argmax(axis=1), covariances.max(axis=1) / (sizes + 1e-300)
 
-        ends = block.loads.take(swings.ends.reshape(len(directions), -1), axis=1).swapaxes(0, 1)
+        ends = block.loads.take(swings.ends.reshape(len(swings.ends), -1), axis=1).swapaxes(0, 1)
         both = (per_load[:, None] @ ends.copy()[nearest])[:, 0]
         first, second = both[:, :SWINGS], both[:, SWINGS:]
         counts = swings.counts[nearest]

@@ -1,14 +1,16 @@
 """The conventional Miner damage of a section, from the normal and shear strain of each layer."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
-from kinfat.assessment.miner.counting import Counter
-from kinfat.assessment.miner.entries import LoadStatistics, list_entries
+from kinfat.assessment.miner.counting import Counter, swings_for
+from kinfat.assessment.miner.entries import LoadStatistics, list_entries, sample_moments
 from kinfat.assessment.miner.margin import least_margin
 from kinfat.assessment.results import SHEAR, MinerDamage
 from kinfat.base.arrays import Floats
+from kinfat.base.shelf import Shelf
 from kinfat.laminate.stack import Material
 from kinfat.loads.block import MX, MY, LoadBlock
 from kinfat.material.card import Card
@@ -39,18 +41,27 @@ def miner_damage(
     diagrams: Mapping[str, Diagram],
     residue: Residue,
     settings: Settings,
+    shelf: Shelf | None = None,
 ) -> MinerDamage:
     """`diagrams` are by material name, for the strain along a layer. Those in shear follow.
 
     A diagram in MPa is entered with the strain times the material's own modulus.
     """
-    statistics = LoadStatistics.of(blocks, repeats, settings.load_factor)
+    shelf, scale = shelf or Shelf(), settings.load_factor
+    means, covariances = shelf.get("sample moments", partial(sample_moments, blocks))
+    seconds = repeats * [block.duration_s for block in blocks]
+    statistics = LoadStatistics(scale * means, scale**2 * covariances, seconds, scale)
     kinds = list_entries(beam, statistics, diagrams, settings)
     sizes, none = [len(kind.element) for kind in kinds], np.empty((0, 6))
     kind_of = np.repeat(np.arange(len(kinds)), sizes)
-    per_load = settings.load_factor * np.vstack([none, *(kind.per_load for kind in kinds)])
+    per_load = scale * np.vstack([none, *(kind.per_load for kind in kinds)])
     counter = Counter(per_load, kind_of, [kind.diagram for kind in kinds], residue)
-    damage = counter.damage(blocks, repeats, statistics.covariances, settings.refresh_tolerance)
+    swings = {}
+    if len(per_load) and settings.refresh_tolerance > 0:
+        strains = [kind.candidates for kind in kinds]
+        form = partial(swings_for, blocks, covariances, strains, residue)
+        swings = shelf.get("swings", form, (residue, *(each.tobytes() for each in strains)))
+    damage = counter.damage(blocks, repeats, covariances, swings, settings.refresh_tolerance)
 
     margins = np.full(len(per_load), np.nan)
     for number, entries in enumerate(kinds if settings.margins else ()):

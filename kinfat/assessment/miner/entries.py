@@ -29,6 +29,7 @@ class Entries:
     element: Ints
     per_load: Floats  # (entry, 6): in the diagram's unit
     per_prism_load: Floats  # the same without taper
+    candidates: Floats  # (point, 6): the same at all the corners, whichever the loads make worst
 
 
 def shear_diagram(material: Material, normal: Diagram) -> Diagram | None:
@@ -80,11 +81,11 @@ def list_entries(
             [each.name == material.name and each == material for each in materials]
         )
         for component, row, diagram, scale in _components(material, diagrams[material.name]):
-            worst = statistics.worst(scale * strain[own, :, row], diagram)
-            loads = (scale * each[own, worst, row] for each in (strain, prism_strain))
-            found.append(
-                Entries(material.name, component, diagram, np.array(elements)[own], *loads)
-            )
+            at_points = scale * strain[own, :, row]
+            worst = statistics.worst(at_points, diagram)
+            chosen = at_points[np.arange(len(own)), worst], scale * prism_strain[own, worst, row]
+            place = material.name, component, diagram, np.array(elements)[own]
+            found.append(Entries(*place, *chosen, at_points.reshape(-1, 6)))
     return found
 
 
@@ -97,6 +98,12 @@ def _components(material: Material, normal: Diagram) -> list[tuple[str, int, Dia
     return components
 
 
+def sample_moments(blocks: Sequence[LoadBlock]) -> tuple[Floats, Floats]:
+    """Each block's mean and covariance. Time does not weigh them, as it does not weigh cycles."""
+    loads = [block.loads for block in blocks]
+    return np.array([each.mean(axis=1) for each in loads]), np.array(list(map(np.cov, loads)))
+
+
 @dataclass(frozen=True, eq=False)
 class LoadStatistics:
     """Enough of the loads to rank nearby points without counting their cycles."""
@@ -105,15 +112,6 @@ class LoadStatistics:
     covariances: Floats  # (block, 6, 6)
     seconds: Floats  # (block,): of the life
     load_factor: float
-
-    @staticmethod
-    def of(blocks: Sequence[LoadBlock], repeats: Floats, load_factor: float) -> "LoadStatistics":
-        return LoadStatistics(
-            load_factor * np.array([block.loads.mean(axis=1) for block in blocks]),
-            load_factor**2 * np.array([np.cov(block.loads) for block in blocks]),
-            repeats * [block.duration_s for block in blocks],
-            load_factor,
-        )
 
     def typical_damage(self, per_load: Floats, diagram: Diagram) -> Floats:
         """Of each row of (signal, 6), but for a common factor."""
