@@ -1,6 +1,7 @@
 """Small inputs of our own."""
 
 import struct
+from contextlib import contextmanager
 
 import numpy as np
 import yaml
@@ -184,6 +185,26 @@ def assess(case):
 
     plan = Planner(case, case.parent / "work").plan(read_case(case))
     return plan.result([run_station(task) for task in plan.tasks])
+
+
+@contextmanager
+def local_cluster(threads_per_worker=1):
+    """The client of two workers that listen on this machine alone."""
+    from distributed import Client, LocalCluster
+
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=threads_per_worker,
+            host="127.0.0.1",
+            dashboard_address=None,
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_port=0,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
 
 
 def friction_only(card, **changes):

@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from kinfat.base.cores.parallel import threads_to_use
 from kinfat.base.cores.workers import Meanwhile, as_finished
 from kinfat.base.errors import InputError
 from kinfat.base.limits import noting_inputs
+from kinfat.base.shelf import Shelf
 from kinfat.formats.guards import Kind, check_replaceable, sole_writer
 from kinfat.formats.output import replacing
 from kinfat.formats.stores.results_store import read_station_result, write_station
@@ -92,8 +94,7 @@ def run_tasks(
     if done:
         logging.getLogger("kinfat").info(f"Resuming: {done} of {len(distinct)} stations are kept.")
     report(done, len(distinct))
-    # The largest come first, so that no core is left with one at the end.
-    pending.sort(key=lambda task: -len(task.station.section.ply_elements))
+    pending = _in_working_order(pending)
     for task, result in (
         _on_cores(pending, threads, meanwhile) if client is None else _on_cluster(pending, client)
     ):
@@ -102,6 +103,18 @@ def run_tasks(
         done += 1
         report(done, len(distinct))
         yield task, result
+
+
+def _in_working_order(tasks: Sequence[StationTask]) -> list[StationTask]:
+    """The largest come first, so that no core is left with one at the end.
+
+    The points of a study that can share their sketches follow each other.
+    """
+    alike: dict[object, list[StationTask]] = {}
+    for task in tasks:
+        model = task.analysis.heating, task.analysis.stress_points, task.analysis.shear_flow
+        alike.setdefault((task.station.section, model), []).append(task)
+    return sorted(chain(*alike.values()), key=lambda task: -len(task.station.section.ply_elements))
 
 
 def _checkpoint(task: StationTask, work: Path) -> Path:
@@ -117,8 +130,9 @@ def _on_cores(
     workers = max(1, min(threads, int(_memory() / (_BYTES_PER_SAMPLE * samples))))
     if (at_once := min(workers, len(tasks))) > 1:
         warm_up(tasks)
-    jobs = [partial(run_station, task, threads // at_once) for task in tasks]
-    for number, result in as_finished(jobs, workers, meanwhile):
+    shelf, kinds = Shelf(), [task.loads_key for task in tasks]
+    jobs = [partial(run_station, task, threads // at_once, shelf) for task in tasks]
+    for number, result in as_finished(jobs, workers, meanwhile, kinds):
         yield tasks[number], result
 
 
@@ -148,7 +162,22 @@ def _on_cluster(
                 raise InputError(
                     f"no scheduler answers at {client} ({error})", "Check the address"
                 ) from None
-        running = {client.submit(run_station, task, pure=False): task for task in tasks}
+        running = dict(_submitted(tasks, client))
         stack.callback(lambda: client.cancel(list(running)))
         for future in distributed.as_completed(running, loop=client.loop):
             yield running.pop(future), future.result()
+
+
+def _submitted(tasks: Sequence[StationTask], client: Any) -> Iterator[tuple[Any, StationTask]]:
+    """Tasks with the same loads share a shelf, so the scheduler sends them to where that is.
+
+    An idle worker takes some over. The priorities keep few shelves filled at any time.
+    """
+    alike: dict[str, list[StationTask]] = {}
+    for task in tasks:
+        alike.setdefault(task.loads_key, []).append(task)
+    ranks = count(step=-1)
+    for own in alike.values():
+        shelf = client.submit(Shelf, pure=False) if len(own) > 1 else None
+        for task, rank in zip(own, ranks, strict=False):
+            yield client.submit(run_station, task, 1, shelf, pure=False, priority=rank), task

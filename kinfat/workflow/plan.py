@@ -1,7 +1,7 @@
 """From a case to its station tasks, with every check that can be made before the run."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -29,12 +29,9 @@ from kinfat.workflow.first_compilation import compile_side_by_side
 from kinfat.workflow.loads.checks import LoadChecks
 from kinfat.workflow.loads.importer import Importer
 from kinfat.workflow.loads.load_set import LoadSet, gather_loads
-from kinfat.workflow.loads.station import (
-    Source,
-    StationLoads,
-)
+from kinfat.workflow.loads.station import Source, StationLoads
 from kinfat.workflow.reuse.cache import Cache
-from kinfat.workflow.reuse.station_keys import station_key
+from kinfat.workflow.reuse.station_keys import station_keys
 from kinfat.workflow.station_task import StationTask
 from kinfat.workflow.warm_up import start_numba
 
@@ -128,7 +125,7 @@ class Planner:
                 )
             tasks = tuple(
                 StationTask(
-                    key=station_key(case, inputs["diagrams"], loads, own),
+                    *station_keys(case, inputs["diagrams"], loads, own),
                     station=station,
                     loads=own,
                     analysis=case.analysis,
@@ -154,15 +151,18 @@ class Planner:
             places = zip(loads.blocks, loads.station_numbers(station.span), strict=True)
             sources = tuple(Source(block, number, station) for block, number in places)
             found.append(StationLoads(sources, shares, temperature))
-        spans, taper = [station.span for station in stations], case.analysis.taper
-        key = to_json([blade.digest, loads.digest, case.blade.model_dump(), spans, taper])
+        cuts = (
+            [station.span for station in stations],
+            case.analysis.taper,
+            case.analysis.element_size,
+        )
+        key = to_json([blade.digest, loads.digest, case.blade.model_dump(), cuts])
         if key not in self._checked:
             length_m = case.loads.blade_length_m or blade.length_m
             self._checked[key] = LoadChecks(found, loads.extremes, blade, length_m, self._workers)
         checks = self._checked[key]
         checks.check_strains(case.analysis.load_factor)
-        carried = [replace(each, slopes=s) for each, s in zip(found, checks.slopes, strict=True)]
-        return carried, checks.warnings
+        return checks.completed(found), checks.warnings
 
     def _blade(self, case: Case) -> tuple[BladeSource, list[str]]:
         key = f"{case.blade.model_dump_json()} {case.analysis.element_size}"

@@ -17,7 +17,7 @@ import kinfat
 from kinfat.formats.output import plain_data
 from kinfat.workflow import execution
 from kinfat.workflow.reuse.cache import CACHE_FOLDER
-from tests.builders import assess, layer, windio, write_node_case, write_yaml
+from tests.builders import assess, layer, local_cluster, windio, write_node_case, write_yaml
 
 FILES = ["plies.csv", "report.html", "results.h5", "summary.json"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
@@ -256,8 +256,8 @@ def test_an_ended_run_leaves_no_process_and_keeps_its_stations(finished, tmp_pat
     script = (
         "import os, signal, sys, time\nfrom kinfat.workflow import execution\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\nrun = execution.run_station\n"
-        "def stall(task, threads):\n"
-        "    if task.station.span < 0.3: return run(task, threads)\n"
+        "def stall(task, *more):\n"
+        "    if task.station.span < 0.3: return run(task, *more)\n"
         "    open(f'{sys.argv[4]}/../{os.getpid()}.pid', 'w').close(), time.sleep(600)\n"
         "execution.run_station = stall\nfrom kinfat.cli.main import main\nmain(sys.argv[1:])"
     )
@@ -281,23 +281,7 @@ def test_two_threads_give_the_same_digits_as_one(finished, tmp_path):
 
 @posix
 def test_a_cluster_gives_the_same_digits_even_if_a_worker_is_killed(cli, finished, tmp_path):
-    from distributed import Client, LocalCluster
-
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "worker_dashboard_address": "127.0.0.1:0",
-        "scheduler_port": 0,
-    }
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            **options,
-        ) as cluster,
-        Client(cluster) as client,
-    ):
+    with local_cluster() as client:
         processes, killed = client.run(os.getpid), []
         slow = next(iter(processes))
 
@@ -318,7 +302,7 @@ def test_a_cluster_gives_the_same_digits_even_if_a_worker_is_killed(cli, finishe
             finished[1],
         )
         assert killed
-        cli("run", finished[0], "-o", tmp_path / "b", "--scheduler", cluster.scheduler_address)
+        cli("run", finished[0], "-o", tmp_path / "b", "--scheduler", client.scheduler.address)
         assert same(kinfat.load_results(tmp_path / "b"), finished[1])
 
 

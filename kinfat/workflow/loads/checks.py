@@ -60,7 +60,13 @@ class LoadChecks:
             warn_of_shear({at.span: own for at, own in webs if "web" in at.section.sides})
             warn_of_deflection(stations)
             warn_of_twist([] if blade.is_uniform else stations)
-        self.slopes = [found.slopes for found in self._found]
+
+    def completed(self, stations: Sequence[StationLoads]) -> list[StationLoads]:
+        """The same loads, perhaps at another site, with what was found of their shear forces."""
+        return [
+            replace(each, slopes=found.slopes, may_lack_shear="missing" in found.shear)
+            for each, found in zip(stations, self._found, strict=True)
+        ]
 
     def check_strains(self, load_factor: float) -> None:
         """A peak is made exact wherever it could be the one that a message names."""

@@ -1,4 +1,4 @@
-"""A digest of all that bears on one station, so that a change elsewhere does not undo its work."""
+"""Digests of all that bears on one station, so that a change elsewhere does not undo its work."""
 
 from typing import Any
 
@@ -17,14 +17,19 @@ _ELSEWHERE: Any = {
 }
 
 
-def station_key(case: Case, diagrams: dict[str, Any], loads: LoadSet, own: StationLoads) -> str:
+def station_keys(
+    case: Case, diagrams: dict[str, Any], loads: LoadSet, own: StationLoads
+) -> tuple[str, str]:
+    """That of its result, and that of the histories that it reads."""
     station = own.sources[0].station
     arrays, materials = to_arrays(station.section)
     present = {materials[n].name for n in set(arrays["materials"][arrays["origins"]].tolist())}
+    section = key_of(arrays, materials)
+    place = to_json([station.span, station.attitude, own.slopes], indent=None)
+    histories = key_of(loads.digest, place, section if own.depend_on_section else None)
     described = [
         case.model_dump(exclude=_ELSEWHERE),
         {name: each for name, each in diagrams.items() if name in present},
-        [loads.digest, [block.info.name for block in loads.blocks], own.time_shares],
-        [station.span, station.attitude, own.slopes],
+        [[block.info.name for block in loads.blocks], own.time_shares],
     ]
-    return key_of(to_json(described, indent=None), arrays, materials)
+    return key_of(to_json(described, indent=None), section, histories), histories
