@@ -6,12 +6,13 @@ import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import chain, count
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.base.cores.parallel import threads_to_use
+from kinfat.base.cores.rota import Rota
 from kinfat.base.cores.workers import Meanwhile, as_finished
 from kinfat.base.errors import InputError
 from kinfat.base.limits import noting_inputs
@@ -169,15 +170,11 @@ def _on_cluster(
 
 
 def _submitted(tasks: Sequence[StationTask], client: Any) -> Iterator[tuple[Any, StationTask]]:
-    """Tasks with the same loads share a shelf, so the scheduler sends them to where that is.
-
-    An idle worker takes some over. The priorities keep few shelves filled at any time.
-    """
-    alike: dict[str, list[StationTask]] = {}
-    for task in tasks:
-        alike.setdefault(task.loads_key, []).append(task)
-    ranks = count(step=-1)
-    for own in alike.values():
-        shelf = client.submit(Shelf, pure=False) if len(own) > 1 else None
-        for task, rank in zip(own, ranks, strict=False):
-            yield client.submit(run_station, task, 1, shelf, pure=False, priority=rank), task
+    """Tasks with the same loads are sent to one worker. An idle worker may still take them over."""
+    kinds, shelf = [task.loads_key for task in tasks], client.submit(Shelf, pure=False)
+    # With nothing to share, the scheduler's own queue spreads them best.
+    workers = list(client.nthreads()) if len(set(kinds)) < len(kinds) else []
+    for rank, (number, worker) in enumerate(Rota(kinds).dealt(len(workers) or 1)):
+        place = {"workers": workers[worker], "allow_other_workers": True} if workers else {}
+        task = tasks[number]
+        yield client.submit(run_station, task, 1, shelf, pure=False, priority=-rank, **place), task

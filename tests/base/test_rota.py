@@ -42,6 +42,11 @@ def test_a_worker_with_no_kind_left_joins_the_longest_line():
     assert list(first) == list(second) == []
 
 
+def test_dealing_ahead_gives_equal_shares_and_splits_only_the_last_kind():
+    workers_of = dict(Rota("aaabbbccc").dealt(2))
+    assert [workers_of[job] for job in range(9)] == [0, 0, 0, 1, 1, 1, 0, 1, 0]
+
+
 def test_jobs_of_one_kind_stay_with_one_worker(barrier):
     found = dict(as_finished([partial(worker_at, barrier)] * 8, 2, kinds="aaaabbbb"))
     assert len({found[n] for n in range(4)}) == len({found[n] for n in range(4, 8)}) == 1

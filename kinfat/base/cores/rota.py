@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
+from itertools import zip_longest
 
 
 class Rota:
@@ -21,3 +22,8 @@ class Rota:
             with suppress(IndexError):
                 while True:
                     yield line.popleft()
+
+    def dealt(self, workers: int) -> Iterator[tuple[int, int]]:
+        """Each job's number and its worker's, ahead of time, as if all jobs took equally long."""
+        for numbers in zip_longest(*(self.turns() for _ in range(workers))):
+            yield from ((job, worker) for worker, job in enumerate(numbers) if job is not None)
