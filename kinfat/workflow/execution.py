@@ -171,9 +171,9 @@ def _on_cluster(
 
 def _submitted(tasks: Sequence[StationTask], client: Any) -> Iterator[tuple[Any, StationTask]]:
     """Tasks with the same loads are sent to one worker. An idle worker may still take them over."""
-    kinds, shelf = [task.loads_key for task in tasks], client.submit(Shelf, pure=False)
-    # With nothing to share, the scheduler's own queue spreads them best.
-    workers = list(client.nthreads()) if len(set(kinds)) < len(kinds) else []
+    kinds, shelf, workers = [task.loads_key for task in tasks], None, []
+    if len(set(kinds)) < len(kinds):  # with nothing to share, the scheduler spreads them best
+        shelf, workers = client.submit(Shelf, pure=False), list(client.nthreads())
     for rank, (number, worker) in enumerate(Rota(kinds).dealt(len(workers) or 1)):
         place = {"workers": workers[worker], "allow_other_workers": True} if workers else {}
         task = tasks[number]

@@ -151,12 +151,9 @@ class Planner:
             places = zip(loads.blocks, loads.station_numbers(station.span), strict=True)
             sources = tuple(Source(block, number, station) for block, number in places)
             found.append(StationLoads(sources, shares, temperature))
-        cuts = (
-            [station.span for station in stations],
-            case.analysis.taper,
-            case.analysis.element_size,
-        )
-        key = to_json([blade.digest, loads.digest, case.blade.model_dump(), cuts])
+        spans, size = [station.span for station in stations], case.analysis.element_size
+        sections = case.blade.model_dump(), spans, size, case.analysis.taper
+        key = to_json([blade.digest, loads.digest, sections])
         if key not in self._checked:
             length_m = case.loads.blade_length_m or blade.length_m
             self._checked[key] = LoadChecks(found, loads.extremes, blade, length_m, self._workers)

@@ -78,8 +78,8 @@ class Counter:
     ) -> Floats:
         """(entry, block, R group). The `tolerance` is a share of the largest sum of each kind.
 
-        Blocks that have `swings` are first read off those. The pairs of entry and block
-        that are most in doubt are then counted in full, until the rest fit within the tolerance.
+        Blocks that have `swings` are first read off those. The pairs of entry and block that are
+        most in doubt are then counted in full, until the rest fit within the tolerance.
         """
         shape = len(self._per_load), len(blocks)
         damage, doubts = np.zeros((*shape, len(R_GROUPS))), np.full(shape, np.inf)

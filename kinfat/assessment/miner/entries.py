@@ -29,7 +29,7 @@ class Entries:
     element: Ints
     per_load: Floats  # (entry, 6): in the diagram's unit
     per_prism_load: Floats  # the same without taper
-    candidates: Floats  # (point, 6): the same at all the corners, whichever the loads make worst
+    candidates: Floats  # (point, 6): `per_load` at every corner, whichever the loads make worst
 
 
 def shear_diagram(material: Material, normal: Diagram) -> Diagram | None:
