@@ -18,9 +18,8 @@ from kinfat.base.errors import InputError
 from kinfat.base.limits import noting_inputs
 from kinfat.base.shelf import Shelf
 from kinfat.formats.guards import Kind, check_replaceable, sole_writer
-from kinfat.formats.output import replacing
-from kinfat.formats.stores.results_store import read_station_result, write_station
 from kinfat.workflow.plan import Plan
+from kinfat.workflow.reuse.checkpoints import holds_stations, keep_station, kept_station
 from kinfat.workflow.station_task import StationTask, run_station
 from kinfat.workflow.warm_up import warm_up
 
@@ -44,19 +43,11 @@ def work_folder(output: Path, kinds: Mapping[str, Kind]) -> Iterator[Path]:
         try:
             yield work
         except BaseException:
-            if not any(work.glob("station-*.h5")):
+            if not holds_stations(work):
                 shutil.rmtree(work, ignore_errors=True)
             raise
         for leftover in [work, *output.glob(".kinfat-writing-*")]:
             shutil.rmtree(leftover, ignore_errors=True)
-
-
-def finished(task: StationTask, work: Path) -> SectionResult | None:
-    """The task's kept result, if there is a whole one."""
-    try:
-        return read_station_result(_checkpoint(task, work))
-    except InputError:
-        return None
 
 
 def run_plan(
@@ -87,7 +78,7 @@ def run_tasks(
     distinct, pending = list({task.key: task for task in tasks}.values()), []
     report = progress or (lambda done, total: None)
     for task in distinct:
-        if (result := (known or {}).get(task.key) or finished(task, work)) is None:
+        if (result := (known or {}).get(task.key) or kept_station(work, task.key)) is None:
             pending.append(task)
         else:
             yield task, result
@@ -99,8 +90,7 @@ def run_tasks(
     for task, result in (
         _on_cores(pending, threads, meanwhile) if client is None else _on_cluster(pending, client)
     ):
-        with replacing(_checkpoint(task, work), None) as scratch:
-            write_station(scratch, result)
+        keep_station(work, task.key, result)
         done += 1
         report(done, len(distinct))
         yield task, result
@@ -116,10 +106,6 @@ def _in_working_order(tasks: Sequence[StationTask]) -> list[StationTask]:
         model = task.analysis.heating, task.analysis.stress_points, task.analysis.shear_flow
         alike.setdefault((task.station.section, model), []).append(task)
     return sorted(chain(*alike.values()), key=lambda task: -len(task.station.section.ply_elements))
-
-
-def _checkpoint(task: StationTask, work: Path) -> Path:
-    return work / f"station-{task.key}.h5"
 
 
 def _on_cores(

@@ -16,9 +16,10 @@ from kinfat.formats.case import read_case
 from kinfat.formats.output import staged, write_csv
 from kinfat.formats.stores import hdf5, results_store
 from kinfat.material.modes import MODES
-from kinfat.workflow.execution import Progress, finished, run_tasks, work_folder
+from kinfat.workflow.execution import Progress, run_tasks, work_folder
 from kinfat.workflow.plan import Planner
 from kinfat.workflow.reuse.cache import kept_between_runs
+from kinfat.workflow.reuse.checkpoints import kept_station
 
 _OUTPUTS = {"study.h5": guards.STUDY, "study.csv": guards.STUDY_TABLE}
 
@@ -86,7 +87,7 @@ def run_study(
                 scratch / "study.h5", results_store.STUDY_KIND, results_store.FORMAT_VERSION
             ) as file:
                 for number, (point, plan) in enumerate(zip(points, plans, strict=True)):
-                    sections = [finished(task, work) for task in plan.tasks]
+                    sections = [kept_station(work, task.key) for task in plan.tasks]
                     if None in sections:
                         raise InputError(
                             "finished stations have gone missing", "Run it again", work

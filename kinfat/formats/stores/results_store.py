@@ -14,7 +14,7 @@ from kinfat.formats.output import to_json
 from kinfat.formats.stores import hdf5
 
 KIND, FORMAT_VERSION = "kinfat-results", 1
-STUDY_KIND, _STATION_KIND = "kinfat-study", "kinfat-station"
+STUDY_KIND = "kinfat-study"
 Record = TypeVar("Record")
 
 
@@ -81,17 +81,6 @@ def read_keyed_stations(path: Path, wanted: Container[str]) -> dict[str, Section
             for key, name in zip(inputs.get("station_keys", ()), sorted(sections), strict=False)
             if key in wanted
         }
-
-
-def write_station(path: Path, section: SectionResult) -> None:
-    with hdf5.written_whole(path, _STATION_KIND, FORMAT_VERSION) as file:
-        _write_record(file, section)
-
-
-def read_station_result(path: Path) -> SectionResult:
-    with hdf5.open_hdf5(path) as file:
-        hdf5.check_kind(file, _STATION_KIND, FORMAT_VERSION)
-        return _read_record(file, SectionResult)
 
 
 def _write_record(group: Any, record: Any) -> None:

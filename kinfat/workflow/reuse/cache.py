@@ -59,10 +59,15 @@ def _keep_only(wanted: set[Path], folder: Path) -> None:
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
-    """A checksum and then NumPy's archive. If there is no room for it, the run goes on without."""
-    np.savez(archive := io.BytesIO(), **arrays)
+    """If there is no room for it, the run goes on without."""
     with suppress(InputError), replacing(path, None, durable=False) as scratch:
-        scratch.write_bytes(_checksum(path, archive.getvalue()) + archive.getvalue())
+        scratch.write_bytes(sealed(path, arrays))
+
+
+def sealed(path: Path, arrays: Mapping[str, Any]) -> bytes:
+    """A checksum and then NumPy's archive, for `read_arrays` to find at this path."""
+    np.savez(archive := io.BytesIO(), **arrays)
+    return _checksum(path, archive.getvalue()) + archive.getvalue()
 
 
 def read_arrays(path: Path) -> dict[str, Any] | None:
