@@ -26,7 +26,7 @@ from validation.manual import DOCS, publish, table
 
 ROOT, RELEASE = DOCS.parent, "9d08925"
 CASES = "case.toml", "case-assessed.toml"
-SHORT_ROUNDS, LONG_ROUNDS, STATIONS = 7, 3, 20
+SHORT_ROUNDS, LONG_ROUNDS, STATIONS = 11, 3, 20
 _TIMING_ITSELF = """
 import atexit, os
 atexit.register(lambda: print(*os.times()[:4]))
