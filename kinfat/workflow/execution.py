@@ -99,7 +99,7 @@ def run_tasks(
 def _in_working_order(tasks: Sequence[StationTask]) -> list[StationTask]:
     """The largest come first, so that no core is left with one at the end.
 
-    The points of a study that can share their sketches follow each other.
+    The points of a study that can share their statistics and sketches follow each other.
     """
     alike: dict[object, list[StationTask]] = {}
     for task in tasks:

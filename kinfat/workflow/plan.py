@@ -18,7 +18,6 @@ from kinfat.base.version import __version__
 from kinfat.blade.definition import Blade
 from kinfat.formats.case import Case
 from kinfat.formats.material_files import load_diagram
-from kinfat.formats.output import to_json
 from kinfat.laminate.stack import Material
 from kinfat.loads.block import Temperature
 from kinfat.material.card import Card
@@ -71,7 +70,7 @@ class Planner:
         self._path, self._cache, self._given = case_path, cache or Cache(work), blade
         self._folder = case_path.parent if case_path else Path()
         self._blades: dict[str, tuple[BladeSource, list[str]]] = {}
-        self._checked: dict[str, LoadChecks] = {}
+        self._checked: dict[object, LoadChecks] = {}
         early = start_numba if self._workers > 1 else None
         self._importer = Importer(self._folder, self._cache, self._workers, early)
 
@@ -151,9 +150,7 @@ class Planner:
             places = zip(loads.blocks, loads.station_numbers(station.span), strict=True)
             sources = tuple(Source(block, number, station) for block, number in places)
             found.append(StationLoads(sources, shares, temperature))
-        spans, size = [station.span for station in stations], case.analysis.element_size
-        sections = case.blade.model_dump(), spans, size, case.analysis.taper
-        key = to_json([blade.digest, loads.digest, sections])
+        key = blade, loads.digest, case.analysis.taper, *(station.span for station in stations)
         if key not in self._checked:
             length_m = case.loads.blade_length_m or blade.length_m
             self._checked[key] = LoadChecks(found, loads.extremes, blade, length_m, self._workers)
