@@ -18,7 +18,6 @@ from threadpoolctl import threadpool_limits
 import kinfat
 from kinfat.base.constants import YEAR
 from kinfat.base.cores.parallel import available_threads
-from kinfat.base.shelf import Shelf
 from kinfat.formats.case import read_case
 from kinfat.kinetics.kernels.histories import pack
 from kinfat.kinetics.kernels.rates import FAST, RATE, mean_rates
@@ -26,7 +25,6 @@ from kinfat.solver import orders
 from kinfat.solver import progressive as solver
 from kinfat.solver.structures import LoadedSection
 from kinfat.workflow.plan import Planner
-from kinfat.workflow.station_task import run_station
 from validation import baseline, headlines, whole_runs
 from validation.data import data_file
 from validation.machine import publish_timed
@@ -174,29 +172,6 @@ def progressive(work):
     headlines.speed_up(ratios)
 
 
-def studies(work):
-    """Every fourth station at four points, with a shelf for them all and with none."""
-
-    def assess(tasks, shelf):
-        for task in tasks:
-            run_station(task, 1, shelf)
-
-    rows = []
-    for name in whole_runs.CASES:
-        path = data_file(f"iea15/{name}")
-        planner, case = Planner(path, work), read_case(path)
-        points = [
-            case.changed({"analysis.load_factor": factor, "site.mean_wind_speed": speed})
-            for factor in (0.9, 1.0)
-            for speed in (8.5, 10.0)
-        ]
-        by_point = [planner.plan(point).tasks[2::4] for point in points]
-        tasks = [task for station in zip(*by_point, strict=True) for task in station]
-        apart, shared = taking_turns([partial(assess, tasks, s) for s in (None, Shelf())], 5)
-        rows.append([f"`{name}`", f"{apart:.1f}", f"{shared:.1f}", f"{shared / apart:.2f}"])
-    publish_timed("studies", table(["", "Each point alone, s", "As a study, s", "Ratio"], rows))
-
-
 def counting(_work):
     import rustfatigue
 
@@ -233,7 +208,7 @@ def counting(_work):
 def main(chosen):
     warnings.simplefilter("ignore", kinfat.KinfatWarning)
     parts = [kernel, progressive, counting, whole_runs.commands, whole_runs.large_sets]
-    parts += [whole_runs.scaling, studies, shortcuts]
+    parts += [whole_runs.scaling, shortcuts]
     with tempfile.TemporaryDirectory() as work, threadpool_limits(1, "blas"):
         for part in parts:
             if not chosen or part.__name__ in chosen:

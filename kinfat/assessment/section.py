@@ -12,7 +12,6 @@ from kinfat.assessment.results import Elements, Layers, Plies, SectionResult
 from kinfat.base.constants import YEAR, ZERO_CELSIUS
 from kinfat.base.cores.parallel import threads_to_use
 from kinfat.base.errors import InputError, require_positive, warn
-from kinfat.base.shelf import Shelf
 from kinfat.kinetics.damage import damage
 from kinfat.kinetics.kernels.drift import load_coefficients
 from kinfat.laminate.membranes import Membranes
@@ -144,21 +143,17 @@ def section_life(
     residue: Residue,
     span: float,
     threads: int,
-    shelf: Shelf | None = None,
 ) -> SectionResult:
-    """`assess_section` without its checks, which a blade makes over all its stations at once.
-
-    Calls may share a `shelf` if their blocks differ in no more than shares and temperatures.
-    """
+    """`assess_section` without its checks, which a blade makes over all its stations at once."""
     shares, life_s = np.array([block.time_share for block in blocks]), design_life_years * YEAR
     structure = LoadedSection(section, settings, blocks)
     schedule = partial(phases, shares, life_s, settings)
-    life = solve(structure, blocks, schedule, settings, threads, shelf)
+    life = solve(structure, blocks, schedule, settings, threads)
 
     properties, miner = structure.beam.properties(), None
     if diagrams is not None:
         repeats = shares * life_s / [block.duration_s for block in blocks]
-        miner = miner_damage(structure.beam, blocks, repeats, diagrams, residue, settings, shelf)
+        miner = miner_damage(structure.beam, blocks, repeats, diagrams, residue, settings)
     idle = [
         ply.material.name
         for ply, area in zip(section.plies, section.ply_areas, strict=True)

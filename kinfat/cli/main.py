@@ -97,18 +97,9 @@ def _rare_collections() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def _keep_freed_memory() -> None:
-    """Once glibc has freed a block of this size, it keeps smaller ones for the next array.
-
-    Otherwise it gives them back, and the system must map and clear their pages again and again.
-    """
-    bytes(30 * 2**20)
-
-
 def main(arguments: list[str] | None = None) -> None:
     # kinfat spreads its own work. BLAS's idle threads spin after each fork, on cores that it needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    _keep_freed_memory()
     logger, handler = logging.getLogger("kinfat"), _Notes()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

@@ -13,7 +13,6 @@ import numpy as np
 
 from kinfat.base.arrays import Floats
 from kinfat.base.compiled import lean
-from kinfat.base.shelf import Shelf
 from kinfat.kinetics.law import NO_SLIP
 from kinfat.loads.block import LoadBlock
 from kinfat.solver.probe import Probe
@@ -70,7 +69,6 @@ def solve(
     schedule: Schedule,
     settings: Settings,
     threads: int = 1,
-    shelf: Shelf | None = None,
 ) -> Life:
     """Follow a structure through the phases, until they end or it breaks.
 
@@ -78,7 +76,7 @@ def solve(
     """
     first, *more = islice(schedule(np.zeros(len(blocks))), 2)
     mixed = not more and np.array_equal(first.shares, [block.time_share for block in blocks])
-    run = _Run(structure, Integrator(structure, blocks, settings, threads, shelf), settings, mixed)
+    run = _Run(structure, Integrator(structure, blocks, settings, threads), settings, mixed)
     phases = list(schedule(run.severity()))
     run.horizon = sum(phase.duration_s for phase in phases)
     for phase in phases:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from kinfat.assessment.station import BladeStation
+from kinfat.base.cores.workers import in_order
 from kinfat.base.errors import InputError, located
 from kinfat.base.shipped import shipped_or_path
 from kinfat.blade.definition import Blade, PlySplit
@@ -17,9 +18,7 @@ from kinfat.formats.windio.reader import read_windio
 from kinfat.loads.frames import Attitude
 from kinfat.material.card import Card, load_card
 from kinfat.section.geometry import Section
-from kinfat.workflow.reuse.cache import Cache
 from kinfat.workflow.reuse.digests import file_digest
-from kinfat.workflow.reuse.kept_sections import sections_at
 
 
 class BladeSource:
@@ -85,13 +84,11 @@ class BladeSource:
             self._sections[span, taper] = self._cut(self._blade, taper, span)
         return self._sections[span, taper]
 
-    def slice_at(self, spans: Sequence[float], taper: bool, cache: Cache, workers: int) -> None:
-        """Cut these sections side by side, or take them from the cache, ahead of their use."""
+    def slice_at(self, spans: Sequence[float], taper: bool, workers: int) -> None:
+        """Cut these sections side by side, ahead of their use."""
         new = [span for span in spans if (span, taper) not in self._sections]
         if new and isinstance(self._blade, Blade):
-            cut = partial(self._cut, self._blade, taper)
-            settings = self._element_size, self._table.edge_taper, taper
-            sections = sections_at(self._blade, new, cut, settings, cache, workers)
+            sections = in_order([partial(self._cut, self._blade, taper, s) for s in new], workers)
             self._sections |= {(s, taper): each for s, each in zip(new, sections, strict=True)}
 
     def _cut(self, blade: Blade, taper: bool, span: float) -> Section:

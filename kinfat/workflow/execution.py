@@ -6,17 +6,14 @@ import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.base.cores.parallel import threads_to_use
-from kinfat.base.cores.rota import Rota
 from kinfat.base.cores.workers import Meanwhile, as_finished
 from kinfat.base.errors import InputError
 from kinfat.base.limits import noting_inputs
-from kinfat.base.shelf import Shelf
 from kinfat.formats.guards import Kind, check_replaceable, sole_writer
 from kinfat.workflow.plan import Plan
 from kinfat.workflow.reuse.checkpoints import holds_stations, keep_station, kept_station
@@ -86,7 +83,8 @@ def run_tasks(
     if done:
         logging.getLogger("kinfat").info(f"Resuming: {done} of {len(distinct)} stations are kept.")
     report(done, len(distinct))
-    pending = _in_working_order(pending)
+    # The largest come first, so that no core is left with one at the end.
+    pending.sort(key=lambda task: -len(task.station.section.ply_elements))
     for task, result in (
         _on_cores(pending, threads, meanwhile) if client is None else _on_cluster(pending, client)
     ):
@@ -94,18 +92,6 @@ def run_tasks(
         done += 1
         report(done, len(distinct))
         yield task, result
-
-
-def _in_working_order(tasks: Sequence[StationTask]) -> list[StationTask]:
-    """The largest come first, so that no core is left with one at the end.
-
-    The points of a study that can share their statistics and sketches follow each other.
-    """
-    alike: dict[object, list[StationTask]] = {}
-    for task in tasks:
-        model = task.analysis.heating, task.analysis.stress_points, task.analysis.shear_flow
-        alike.setdefault((task.station.section, model), []).append(task)
-    return sorted(chain(*alike.values()), key=lambda task: -len(task.station.section.ply_elements))
 
 
 def _on_cores(
@@ -117,9 +103,8 @@ def _on_cores(
     workers = max(1, min(threads, int(_memory() / (_BYTES_PER_SAMPLE * samples))))
     if (at_once := min(workers, len(tasks))) > 1:
         warm_up(tasks)
-    shelf, kinds = Shelf(), [task.loads_key for task in tasks]
-    jobs = [partial(run_station, task, threads // at_once, shelf) for task in tasks]
-    for number, result in as_finished(jobs, workers, meanwhile, kinds):
+    jobs = [partial(run_station, task, threads // at_once) for task in tasks]
+    for number, result in as_finished(jobs, workers, meanwhile):
         yield tasks[number], result
 
 
@@ -149,18 +134,6 @@ def _on_cluster(
                 raise InputError(
                     f"no scheduler answers at {client} ({error})", "Check the address"
                 ) from None
-        running = dict(_submitted(tasks, client))
-        stack.callback(lambda: client.cancel(list(running)))
-        for future in distributed.as_completed(running, loop=client.loop):
-            yield running.pop(future), future.result()
-
-
-def _submitted(tasks: Sequence[StationTask], client: Any) -> Iterator[tuple[Any, StationTask]]:
-    """Tasks with the same loads are sent to one worker. An idle worker may still take them over."""
-    kinds, shelf, workers = [task.loads_key for task in tasks], None, []
-    if len(set(kinds)) < len(kinds):  # with nothing to share, the scheduler spreads them best
-        shelf, workers = client.submit(Shelf, pure=False), list(client.nthreads())
-    for rank, (number, worker) in enumerate(Rota(kinds).dealt(len(workers) or 1)):
-        place = {"workers": workers[worker], "allow_other_workers": True} if workers else {}
-        task = tasks[number]
-        yield client.submit(run_station, task, 1, shelf, pure=False, priority=-rank, **place), task
+        jobs = [partial(run_station, task) for task in tasks]
+        for number, result in as_finished(jobs, 1, executor=client.get_executor(pure=False)):
+            yield tasks[number], result

@@ -30,7 +30,7 @@ from kinfat.workflow.loads.importer import Importer
 from kinfat.workflow.loads.load_set import LoadSet, gather_loads
 from kinfat.workflow.loads.station import Source, StationLoads
 from kinfat.workflow.reuse.cache import Cache
-from kinfat.workflow.reuse.station_keys import station_keys
+from kinfat.workflow.reuse.station_keys import station_key
 from kinfat.workflow.station_task import StationTask
 from kinfat.workflow.warm_up import start_numba
 
@@ -55,7 +55,7 @@ class Planner:
     """Plans the variants of one case, reading each blade and set of loads once.
 
     A case made in Python has no path, and brings its `blade` already read and mapped to cards.
-    Without a `cache`, imported loads and sections lie in the `work` folder.
+    Without a `cache`, imported loads lie in the `work` folder.
     """
 
     def __init__(
@@ -67,12 +67,12 @@ class Planner:
         cache: Cache | None = None,
     ) -> None:
         self._workers = threads_to_use(threads)
-        self._path, self._cache, self._given = case_path, cache or Cache(work), blade
+        self._path, self._given = case_path, blade
         self._folder = case_path.parent if case_path else Path()
         self._blades: dict[str, tuple[BladeSource, list[str]]] = {}
         self._checked: dict[object, LoadChecks] = {}
         early = start_numba if self._workers > 1 else None
-        self._importer = Importer(self._folder, self._cache, self._workers, early)
+        self._importer = Importer(self._folder, cache or Cache(work), self._workers, early)
 
     def plan(self, case: Case) -> Plan:
         with recorded_warnings() as warnings, located(self._path):
@@ -80,7 +80,7 @@ class Planner:
             loads = gather_loads(case, blade.length_m, self._importer)
             spans = loads.spans(case.analysis.spans)
             with recorded_warnings() as slicing_warnings:
-                blade.slice_at(spans, case.analysis.taper, self._cache, self._workers)
+                blade.slice_at(spans, case.analysis.taper, self._workers)
                 stations = [blade.station(span, case.analysis.taper) for span in spans]
             blade_warnings += slicing_warnings
             plies = [ply for station in stations for ply in station.section.plies]
@@ -124,7 +124,7 @@ class Planner:
                 )
             tasks = tuple(
                 StationTask(
-                    *station_keys(case, inputs["diagrams"], loads, own),
+                    station_key(case, inputs["diagrams"], loads, own),
                     station=station,
                     loads=own,
                     analysis=case.analysis,

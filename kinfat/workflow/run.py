@@ -41,7 +41,7 @@ def run_case(
 
     A run that was killed resumes from the stations that it had finished. One that replaces another
     keeps the stations whose section, loads and settings are the same. It also reuses the loads
-    and sections that the other left in the hidden folder .kinfat-cache, which is safe to delete.
+    that the other left in the hidden folder .kinfat-cache, which is safe to delete.
 
     Parameters
     ----------

@@ -2,11 +2,14 @@ import multiprocessing
 import os
 import subprocess
 import sys
+import time
 from functools import partial
 
 import pytest
 
 from kinfat import InputError
+from kinfat.base.cores import workers
+from kinfat.base.cores.forks import ForkExecutor
 from kinfat.base.cores.workers import as_finished, can_fork, in_order
 
 pytestmark = pytest.mark.skipif(not can_fork(), reason="the workers are threads")
@@ -87,17 +90,22 @@ def test_bad_input_in_a_worker_keeps_its_remedy():
         in_order([int, refuse], 2)
 
 
-def test_the_busy_caller_counts_as_one_of_the_workers():
-    fork = multiprocessing.get_context("fork")
-    first, second, together = fork.Event(), fork.Event(), []
+def test_the_executor_also_takes_calls_that_it_did_not_inherit():
+    with ForkExecutor(2) as executor:
+        assert list(executor.map(pow, range(5), [2] * 5)) == [0, 1, 4, 9, 16]
+        assert executor.submit(os.getpid).result() != os.getpid()
+    assert multiprocessing.active_children() == []
 
-    def job(own, other):
-        own.set()
-        return other.wait(120)
 
-    def meanwhile():
-        together.append(first.wait(120) and second.wait(0.5))
+@pytest.mark.parametrize("forks", [True, False])
+def test_an_error_ends_the_jobs_that_have_not_begun(forks, monkeypatch, tmp_path):
+    def job(number):
+        if number == 0:
+            raise MemoryError
+        time.sleep(0.05)
+        (tmp_path / str(number)).touch()
 
-    jobs = [partial(job, first, second), partial(job, second, first)]
-    assert in_order(jobs, 2, meanwhile) == [True, True]
-    assert together == [False]
+    monkeypatch.setattr(workers, "can_fork", lambda: forks)
+    with pytest.raises(MemoryError):
+        list(as_finished([partial(job, number) for number in range(2000)], 2))
+    assert not (tmp_path / "1999").exists()

@@ -25,22 +25,21 @@ def write(path, loads=LOADS, userblock_size=0, **layout):
 
 
 @pytest.mark.parametrize(
-    ("layout", "has_shortcut"),
+    "layout",
     [
-        ({}, True),
-        ({"chunks": (1, 6, 40), "fletcher32": True}, True),
-        ({"chunks": (1, 6, 40), "shuffle": True}, False),
-        ({"chunks": (1, 6, 40), "compression": "gzip"}, False),
-        ({"chunks": (3, 6, 10)}, False),
-        ({"dtype": ">f8"}, False),
-        ({"dtype": "f4"}, False),
-        ({"dtype": "i8"}, False),
-        ({"userblock_size": 512}, False),
+        {},
+        {"chunks": (1, 6, 40), "fletcher32": True},
+        {"chunks": (1, 6, 40), "shuffle": True},
+        {"chunks": (1, 6, 40), "compression": "gzip"},
+        {"chunks": (3, 6, 10)},
+        {"dtype": ">f8"},
+        {"dtype": "f4"},
+        {"dtype": "i8"},
+        {"userblock_size": 512},
     ],
 )
-def test_every_layout_gives_the_same_loads(tmp_path, layout, has_shortcut):
-    block, extremes = survey(write(tmp_path / "a.h5", **layout))
-    assert bool(block.shortcut) == has_shortcut
+def test_every_layout_gives_the_same_loads(tmp_path, layout):
+    extremes = survey(block := write(tmp_path / "a.h5", **layout))
     times, loads = zip(*read_station((block, n) for n in range(3)), strict=True)
     assert np.array_equal(loads, 1e3 * LOADS) and np.array_equal(times, [TIME] * 3)
     expected = LOADS.min(axis=2), np.trapezoid(LOADS, TIME) / TIME[-1], LOADS.max(axis=2)
@@ -48,7 +47,7 @@ def test_every_layout_gives_the_same_loads(tmp_path, layout, has_shortcut):
 
 
 def test_a_store_that_changes_after_its_check_is_checked_again(tmp_path):
-    block = survey(write(tmp_path / "a.h5"))[0]
+    block = write(tmp_path / "a.h5")
     write(tmp_path / "a.h5", LOADS * np.nan, chunks=(1, 6, 40))
     with pytest.raises(InputError, match="is nan"):
         read_station([(block, 1)])

@@ -7,22 +7,16 @@ import pytest
 
 from kinfat import InputError
 from kinfat.formats.case import read_case
-from kinfat.formats.output import plain_data
-from kinfat.workflow import blade_source
 from kinfat.workflow.loads import importer as load_import
 from kinfat.workflow.plan import Planner
 from kinfat.workflow.reuse.cache import CACHE_FOLDER, kept_between_runs
-from kinfat.workflow.station_task import run_station
 from tests.builders import layer, wedge, windio, write_node_case, write_yaml
-
-SPANS = [(n + 0.5) / 6 for n in range(6)]
 
 
 @pytest.fixture
 def done(monkeypatch):
-    """The spans that are sliced, and the names of the files that are imported."""
-    calls, cut, read = [], blade_source.slice_blade, load_import.read_channels
-    monkeypatch.setattr(blade_source, "slice_blade", lambda *a: calls.append(a[1]) or cut(*a))
+    """The names of the files that are imported."""
+    calls, read = [], load_import.read_channels
     monkeypatch.setattr(
         load_import, "read_channels", lambda *a: calls.append(a[0].name) or read(*a)
     )
@@ -59,18 +53,10 @@ def entries(case):
     return sorted((case.parent / "out" / CACHE_FOLDER).iterdir())
 
 
-def test_a_second_run_does_no_work_and_gives_the_same_warnings(case, done):
+def test_a_second_run_imports_nothing_and_gives_the_same_warnings(case, done):
     first = content(plan(case))
-    assert len(done) == 8 and any("closed by a bond" in each for each in first[1])
-    assert content(plan(case)) == first and len(done) == 8
-
-
-def test_a_kept_section_has_the_life_of_one_that_was_never_stored(case):
-    plan(case)
-    task, table = plan(case).tasks[0], read_case(case).blade
-    station = blade_source.BladeSource(table, case.parent, 0.3).station(SPANS[0], taper=True)
-    fresh = type(task)(**vars(task) | {"station": station})
-    assert plain_data(run_station(task)) == plain_data(run_station(fresh))
+    assert len(done) == 2 and any("closed by a bond" in each for each in first[1])
+    assert content(plan(case)) == first and len(done) == 2
 
 
 @pytest.mark.parametrize(
@@ -87,7 +73,7 @@ def test_only_the_stations_that_a_change_reaches_are_done_again(case, done, chan
     write_blade(case.parent, **change)
     done.clear()
     after = content(plan(case))
-    assert done == pytest.approx([SPANS[n] for n in reached]) and len(entries(case)) == count
+    assert done == [] and len(entries(case)) == count
     assert [n for n in range(6) if after[0][n] != before[n]] == list(reached)
     assert after == content(plan(case, "afresh"))
 
@@ -104,7 +90,7 @@ def test_only_the_load_file_that_has_changed_is_imported_again(case, done):
 @pytest.mark.parametrize("damage", ["empty", "cut", "flipped", "gone"])
 def test_damaged_entries_are_made_again(case, done, damage):
     first = content(plan(case))
-    for kind in ("section-*", "loads-*.h5", "loads-*.arrays"):
+    for kind in ("loads-*.h5", "loads-*.arrays"):
         path = min((case.parent / "out" / CACHE_FOLDER).glob(kind))
         raw = bytearray(path.read_bytes())
         raw[len(raw) // 2] ^= 1

@@ -1,16 +1,11 @@
-"""What the points of a study share, and that sharing it changes no digit."""
-
-import collections
+"""Each point of a study has the digits of a run of its own."""
 
 import pytest
 
 import kinfat
-from kinfat.assessment.miner import damage
 from kinfat.formats.case import read_case
 from kinfat.formats.output import plain_data
 from kinfat.loads.block import FX, FY
-from kinfat.solver.rates import integrator
-from kinfat.workflow.loads.station import StationLoads
 from kinfat.workflow.plan import Planner
 from kinfat.workflow.station_task import run_station
 from tests.builders import (
@@ -25,8 +20,6 @@ from tests.builders import (
 )
 from tests.load_forms import mapped
 
-FORMED = {integrator: ["joined", "block_envelopes", "draw"], StationLoads: ["read"]}
-FORMED[damage] = ["sample_moments", "swings_for"]
 SEASONS = [{"temperature_c": -5, "weight": 1}, {"temperature_c": 30, "weight": 2}]
 CARDS = ["upwind-ud", "optimat-ud-greaves2013"]
 FAST = "margins = false\nstress_free_temperature_c = 40"
@@ -55,22 +48,8 @@ def write_blade_case(folder, samples, spans=(0.2, 0.5), shear=True, origin="refe
 
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
-    """Its loads are many enough for sketches and swings."""
+    """Its loads are many enough for reduced histories."""
     return write_blade_case(tmp_path_factory.mktemp("large"), 12_600)
-
-
-@pytest.fixture
-def formed(monkeypatch):
-    """How often each thing has been formed from the loads."""
-    counts = collections.Counter()
-
-    def counting(name, form):
-        return lambda *arguments: counts.update([name]) or form(*arguments)
-
-    for owner, names in FORMED.items():
-        for name in names:
-            monkeypatch.setattr(owner, name, counting(name, getattr(owner, name)))
-    return counts
 
 
 def assert_each_point_is_its_own_run(case, vary, folder):
@@ -79,23 +58,6 @@ def assert_each_point_is_its_own_run(case, vary, folder):
         plan = Planner(case, folder / "alone").plan(read_case(case).changed(point))
         alone = [plain_data(run_station(task)) for task in plan.tasks]
         assert plain_data(kinfat.load_results(folder, point=number).sections) == alone, point
-
-
-def test_loads_are_read_and_filtered_once_for_a_station(large, formed, tmp_path):
-    vary = {
-        "analysis.load_factor": [0.7, 1.3],
-        "site.mean_wind_speed": [7, 10],
-        "site.temperature_c": [0, 30],
-    }
-    assert len(kinfat.run_study(large, vary, tmp_path, threads=1)) == 8 * 2
-    assert formed == {name: 2 for names in FORMED.values() for name in names}
-
-
-def test_another_card_needs_only_what_follows_from_its_stresses(large, formed, tmp_path):
-    vary = {"analysis.spans": [[0.5]], "analysis.load_factor": [0.7, 1], "blade.card": CARDS}
-    kinfat.run_study(large, vary, tmp_path, threads=1)
-    assert formed["read"] == formed["joined"] == formed["sample_moments"] == 1
-    assert formed["draw"] == formed["swings_for"] == formed["block_envelopes"] == 2
 
 
 @pytest.mark.parametrize("card", CARDS)

@@ -1,7 +1,6 @@
 """The conventional Miner damage of a section, from the normal and shear strain of each layer."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from kinfat.assessment.miner.entries import LoadStatistics, list_entries, sample
 from kinfat.assessment.miner.margin import least_margin
 from kinfat.assessment.results import SHEAR, MinerDamage
 from kinfat.base.arrays import Floats
-from kinfat.base.shelf import Shelf
 from kinfat.laminate.stack import Material
 from kinfat.loads.block import MX, MY, LoadBlock
 from kinfat.material.card import Card
@@ -41,14 +39,13 @@ def miner_damage(
     diagrams: Mapping[str, Diagram],
     residue: Residue,
     settings: Settings,
-    shelf: Shelf | None = None,
 ) -> MinerDamage:
     """`diagrams` are by material name, for the strain along a layer. Those in shear follow.
 
     A diagram in MPa is entered with the strain times the material's own modulus.
     """
-    shelf, scale = shelf or Shelf(), settings.load_factor
-    means, covariances = shelf.get("sample moments", partial(sample_moments, blocks))
+    scale = settings.load_factor
+    means, covariances = sample_moments(blocks)
     seconds = repeats * [block.duration_s for block in blocks]
     statistics = LoadStatistics(scale * means, scale**2 * covariances, seconds, scale)
     kinds = list_entries(beam, statistics, diagrams, settings)
@@ -59,8 +56,7 @@ def miner_damage(
     swings = {}
     if len(per_load) and settings.refresh_tolerance > 0:
         strains = [kind.candidates for kind in kinds]
-        form = partial(swings_for, blocks, covariances, strains, residue)
-        swings = shelf.get("swings", form, (residue, *(each.tobytes() for each in strains)))
+        swings = swings_for(blocks, covariances, strains, residue)
     damage = counter.damage(blocks, repeats, covariances, swings, settings.refresh_tolerance)
 
     margins = np.full(len(per_load), np.nan)

@@ -6,17 +6,14 @@ need no guard in the caller's script. Elsewhere a fork is not safe, so they are 
 
 import multiprocessing
 import sys
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from functools import partial
-from queue import SimpleQueue
-from threading import Event
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from kinfat.base.cores.forks import on_forks
-from kinfat.base.cores.rota import Rota
+from kinfat.base.cores.forks import ForkExecutor
 from kinfat.base.errors import InputError, held_warnings, warn
 
 Result = TypeVar("Result")
@@ -31,10 +28,10 @@ def as_finished(
     jobs: Sequence[Callable[[], Result]],
     workers: int,
     meanwhile: Meanwhile = None,
-    kinds: Sequence[Hashable] = (),
+    executor: Executor | None = None,
 ) -> Iterator[tuple[int, Result]]:
-    """Each job's number and result. Jobs of equal `kinds` follow each other on one worker."""
-    for number, (result, messages) in _outcomes(jobs, workers, meanwhile, kinds):
+    """Each job's number and result. An `executor` takes the place of this machine's workers."""
+    for number, (result, messages) in _outcomes(jobs, workers, meanwhile, executor):
         for message in messages:
             warn(message)
         yield number, result
@@ -68,46 +65,30 @@ def _outcomes(
     jobs: Sequence[Callable[[], Result]],
     workers: int,
     meanwhile: Meanwhile,
-    kinds: Sequence[Hashable] = (),
+    executor: Executor | None = None,
 ) -> Iterator[tuple[int, tuple[Result, list[str]]]]:
-    rota, held = Rota(kinds or range(len(jobs))), [partial(_run, job) for job in jobs]
-    if min(workers, len(jobs) + (meanwhile is not None)) <= 1:
-        spread = _in_turn
-    else:
-        spread = on_forks if can_fork() else _on_threads
+    held = [partial(_run, job) for job in jobs]
     with threadpool_limits(1, "blas"):  # its idle threads would spin on the cores that we need
-        yield from spread(held, rota, workers, meanwhile or (lambda: None))
-
-
-def _in_turn(
-    jobs: Sequence[Callable[[], Result]], rota: Rota, workers: int, meanwhile: Callable[[], object]
-) -> Iterator[tuple[int, Result]]:
-    meanwhile()
-    yield from ((number, jobs[number]()) for number in rota.turns())
-
-
-def _on_threads(
-    jobs: Sequence[Callable[[], Result]], rota: Rota, workers: int, meanwhile: Callable[[], object]
-) -> Iterator[tuple[int, Result]]:
-    replies, stopped = SimpleQueue[tuple[int, Result] | Future[None]](), Event()
-
-    def serve() -> None:
-        for number in rota.turns():
-            if stopped.is_set():
-                return
-            replies.put((number, jobs[number]()))
-
-    with ThreadPoolExecutor(workers) as pool:
+        if executor is None and min(workers, len(jobs) + (meanwhile is not None)) <= 1:
+            if meanwhile:
+                meanwhile()
+            yield from enumerate(job() for job in held)
+            return
+        count = min(workers, len(jobs))
+        pool = executor or (ForkExecutor(count, held) if can_fork() else ThreadPoolExecutor(count))
+        running = {}
         try:
-            for _ in range(workers):
-                pool.submit(serve).add_done_callback(replies.put)
-            meanwhile()
-            for _ in range(workers):
-                while not isinstance(reply := replies.get(), Future):
-                    yield reply
-                reply.result()
+            for number, job in enumerate(held):
+                running[pool.submit(job)] = number
+            if meanwhile:
+                meanwhile()
+            for future in as_completed(running):
+                yield running.pop(future), future.result()
         finally:
-            stopped.set()
+            for future in running:
+                future.cancel()
+            if executor is None:
+                pool.shutdown(cancel_futures=True)
 
 
 def _run(job: Callable[[], Result]) -> tuple[Result, list[str]]:

@@ -14,7 +14,6 @@ from kinfat.base.errors import InputError, located
 from kinfat.base.schema import check_celsius
 from kinfat.formats import units
 from kinfat.formats.stores import hdf5
-from kinfat.formats.stores.shortcuts import Shortcut, find_shortcut, state_of
 from kinfat.loads.block import check_loads, check_time, extremes, time_weights
 from kinfat.loads.deflection import check_rotations
 from kinfat.loads.frames import Origin, StoredFrame
@@ -81,7 +80,6 @@ class StoredBlock:
     source: str
     notes: tuple[str, ...]
     to_si: tuple[float, ...] | None = None  # of each load; None if its units are at fault
-    shortcut: Shortcut | None = None
 
 
 def write_store(path: Path, blocks: Iterable[BlockData]) -> None:
@@ -147,11 +145,7 @@ def read_station(blocks: Iterable[tuple[StoredBlock, int]]) -> list[tuple[Floats
     by_file: dict[Path, list[tuple[int, StoredBlock, int]]] = {}
     found = {}
     for order, (block, station) in enumerate(blocks):
-        stored = block.shortcut and block.shortcut.read(block.path, station, block.samples)
-        if stored and block.to_si:
-            found[order] = stored[0], _in_si(stored[1], block.to_si)
-        else:
-            by_file.setdefault(block.path, []).append((order, block, station))
+        by_file.setdefault(block.path, []).append((order, block, station))
     for path, wanted in by_file.items():
         with hdf5.open_hdf5(path) as file:
             groups = hdf5.member(file, "blocks")
@@ -161,25 +155,21 @@ def read_station(blocks: Iterable[tuple[StoredBlock, int]]) -> list[tuple[Floats
     return [found[order] for order in sorted(found)]
 
 
-def survey(block: StoredBlock, known: Floats | None = None) -> tuple[StoredBlock, Floats]:
-    """The block with its shortcut, and (station, 3, 6): the `extremes` of its loads, in SI.
+def survey(block: StoredBlock) -> Floats:
+    """(station, 3, 6): the `extremes` of the block's loads, in SI.
 
     These are NaN where the store is at fault, which is an error only if that station is wanted.
-    They are `known` for a block that has just been written, which is then not read.
     """
-    found = np.full((len(block.stations), 3, 6), np.nan) if known is None else known
+    found = np.full((len(block.stations), 3, 6), np.nan)
     with suppress(InputError), hdf5.open_hdf5(block.path) as file:
-        state, group = state_of(block.path), hdf5.member(hdf5.member(file, "blocks"), block.group)
-        times, loads = hdf5.member(group, "time"), hdf5.member(group, "loads")
-        if known is None:
-            weights, to_si = time_weights(_time(group)), _to_si(group, block)
-            for number, station in enumerate(block.stations):
-                if station.has_rotations:  # for their checksum
-                    hdf5.read_array(group, "rotations", number)
-                found[number] = extremes(_in_si(hdf5.read_part(loads, number), to_si), weights)
-        if np.isfinite(found).all():
-            block = replace(block, shortcut=find_shortcut(times, loads, state))
-    return block, found
+        group = hdf5.member(hdf5.member(file, "blocks"), block.group)
+        weights, to_si = time_weights(_time(group)), _to_si(group, block)
+        loads = hdf5.member(group, "loads")
+        for number, station in enumerate(block.stations):
+            if station.has_rotations:  # for their checksum
+                hdf5.read_array(group, "rotations", number)
+            found[number] = extremes(_in_si(hdf5.read_part(loads, number), to_si), weights)
+    return found
 
 
 def read_rotations(block: StoredBlock, station: int) -> Floats | None:

@@ -1,13 +1,12 @@
 """The rates of a structure's items over its load histories, in full or from sketches."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from kinfat.base.arrays import Floats, Ints
 from kinfat.base.errors import InputError
-from kinfat.base.shelf import Shelf
 from kinfat.kinetics.kernels.drift import block_envelopes, envelopes, load_coefficients
 from kinfat.kinetics.kernels.histories import in_seasons, joined
 from kinfat.kinetics.kernels.rates import (
@@ -31,10 +30,7 @@ _SHORT_HISTORY = 4096  # samples
 
 
 class Integrator:
-    """Its methods take an item and a history for each result, under the stresses of `move_to`.
-
-    A `shelf` keeps what is formed from the blocks' loads, for others that have the same loads.
-    """
+    """Its methods take an item and a history for each result, under the stresses of `move_to`."""
 
     def __init__(
         self,
@@ -42,14 +38,13 @@ class Integrator:
         blocks: Sequence[LoadBlock],
         settings: Settings,
         threads: int,
-        shelf: Shelf | None = None,
     ) -> None:
         membranes, self.items = structure.membranes, structure.items
         cards = [material for material in membranes.materials if isinstance(material, Card)]
         thermal = any(card.stress_free_temperature_c is not None for card in cards)
         cooling = _cooling_rate(cards) if settings.heating == "one-pass" else None
-        self._structure, self._shelf = structure, shelf or Shelf()
-        self._by_block = self._shelf.get("joined", partial(joined, blocks, cooling), cooling)
+        self._structure = structure
+        self._by_block = joined(blocks, cooling)
         self.histories, self.blocks, self.block_share = in_seasons(self._by_block, blocks, thermal)
         self.overall = np.array([b.time_share for b in blocks])[self.blocks] * self.block_share
         self.terms, self.stress_rows = self.items.terms, self.items.stress_rows
@@ -76,8 +71,7 @@ class Integrator:
     @cached_property
     def _envelopes(self) -> Floats:
         order = (self.terms["exponent"] + self.terms["range_exponent"]).max(initial=1)
-        form = partial(block_envelopes, self._by_block, order)
-        return envelopes(self._shelf.get(("envelopes", order), form)[self.blocks], self.histories)
+        return envelopes(block_envelopes(self._by_block, order)[self.blocks], self.histories)
 
     def exact(self, items: Ints, histories: Ints) -> Floats:
         rows, results = self._rows(items, histories), np.empty((len(items), COLUMNS))
@@ -115,9 +109,7 @@ class Integrator:
         coefficients = load_coefficients(self._structure.typical_stresses())
         served = coefficients[np.unique(self.stress_rows)][:, [S11, S22, S12], :6].reshape(-1, 6)
         friction = bool((self.terms["slip_component"] != NO_SLIP).any())
-        inputs = self.blocks.tobytes(), served.tobytes(), friction
-        form = partial(draw, self.histories, served, friction)
-        return Sketches(self.histories, self._shelf.get("sketches", form, inputs))
+        return Sketches(self.histories, draw(self.histories, served, friction))
 
 
 def _cooling_rate(cards: Sequence[Card]) -> float | None:

@@ -64,7 +64,7 @@ class LoadChecks:
     def completed(self, stations: Sequence[StationLoads]) -> list[StationLoads]:
         """The same loads, perhaps at another site, with what was found of their shear forces."""
         return [
-            replace(each, slopes=found.slopes, may_lack_shear="missing" in found.shear)
+            replace(each, slopes=found.slopes)
             for each, found in zip(stations, self._found, strict=True)
         ]
 

@@ -139,7 +139,7 @@ def _read_block(path: Path, name: str, mapping: ChannelMap, folder: Path) -> Blo
 
 
 def _in_store(path: Path, part: int = 0, parts: int = 1) -> _Surveyed:
-    return [survey(block) for block in list_blocks(path, part, parts)]
+    return [(block, survey(block)) for block in list_blocks(path, part, parts)]
 
 
 def _converted(read: Callable[[], BlockData], store: Path, record: Path) -> _Surveyed:
@@ -157,7 +157,7 @@ def _converted(read: Callable[[], BlockData], store: Path, record: Path) -> _Sur
             write_store(scratch, [block])
         ranges = extremes(block.loads, time_weights(block.time))
         write_arrays(record, {"warnings": np.array(warnings, dtype=str)})
-        found = [survey(list_blocks(store)[0], ranges)]
+        found = [(list_blocks(store)[0], ranges)]
     for message in warnings:
         warn(message)
     return found

@@ -1,6 +1,6 @@
 """The load blocks of one station, as its section carries them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -57,35 +57,20 @@ class StationLoads:
     time_shares: tuple[float, ...]
     site_temperature_c: Temperature
     slopes: tuple[tuple[Slope, ...], ...] = ()  # from which missing shear forces are derived
-    may_lack_shear: bool = True  # even with the slopes, so that the section must give a neutral one
 
     def read(self) -> tuple[list[LoadBlock], list[ShearSource]]:
         blocks, shear = [], []
         slopes = self.slopes or ((),) * len(self.sources)
-        for source, (time, given), parts, service in zip(
-            self.sources, _read(self.sources), slopes, self._services(), strict=True
+        for source, (time, given), parts, share in zip(
+            self.sources, _read(self.sources), slopes, self.time_shares, strict=True
         ):
             loads, found = _with_shear(source, given, parts)
-            blocks.append(LoadBlock(time, loads, *service))
+            own = source.block.info.temperature_c
+            blocks.append(
+                LoadBlock(time, loads, share, self.site_temperature_c if own is None else own)
+            )
             shear.append(found)
         return blocks, shear
-
-    def in_service(self, blocks: Sequence[LoadBlock]) -> list[LoadBlock]:
-        """Histories that were read for another site, with the shares and temperatures of this."""
-        return [
-            LoadBlock(block.time_s, block.loads, *service, block.sustained)
-            for block, service in zip(blocks, self._services(), strict=True)
-        ]
-
-    def _services(self) -> Iterator[tuple[float, Temperature]]:
-        for source, share in zip(self.sources, self.time_shares, strict=True):
-            own = source.block.info.temperature_c
-            yield share, self.site_temperature_c if own is None else own
-
-    @property
-    def depend_on_section(self) -> bool:
-        origins = {source.given.origin for source in self.sources}
-        return self.may_lack_shear or "tension-centre" in origins
 
     @np.errstate(all="ignore")
     def bounds(self, extremes: Sequence[Floats]) -> tuple[Floats, Floats] | None:

@@ -1,10 +1,11 @@
 """Digests of all that bears on one station, so that a change elsewhere does not undo its work."""
 
+from dataclasses import fields
 from typing import Any
 
 from kinfat.formats.case import Case
 from kinfat.formats.output import to_json
-from kinfat.formats.stores.section_arrays import to_arrays
+from kinfat.section.geometry import Section
 from kinfat.workflow.loads.load_set import LoadSet
 from kinfat.workflow.loads.station import StationLoads
 from kinfat.workflow.reuse.digests import key_of
@@ -17,19 +18,23 @@ _ELSEWHERE: Any = {
 }
 
 
-def station_keys(
-    case: Case, diagrams: dict[str, Any], loads: LoadSet, own: StationLoads
-) -> tuple[str, str]:
-    """That of its result, and that of the histories that it reads."""
+def station_key(case: Case, diagrams: dict[str, Any], loads: LoadSet, own: StationLoads) -> str:
     station = own.sources[0].station
-    arrays, materials = to_arrays(station.section)
-    present = {materials[n].name for n in set(arrays["materials"][arrays["origins"]].tolist())}
-    section = key_of(arrays, materials)
-    place = to_json([station.span, station.attitude, own.slopes], indent=None)
-    histories = key_of(loads.digest, place, section if own.depend_on_section else None)
+    present = {ply.as_given.material.name for ply in station.section.plies}
     described = [
         case.model_dump(exclude=_ELSEWHERE),
         {name: each for name, each in diagrams.items() if name in present},
         [[block.info.name for block in loads.blocks], own.time_shares],
+        [station.span, station.attitude, own.slopes],
     ]
-    return key_of(to_json(described, indent=None), section, histories), histories
+    return key_of(to_json(described, indent=None), loads.digest, _section_key(station.section))
+
+
+def _section_key(section: Section) -> str:
+    """Its plies share a few materials, and each of those is read once."""
+    plies = [each for ply in section.plies for each in (ply, ply.as_given)]
+    materials = {id(ply.material): ply.material for ply in plies}
+    stacks = [(ply.material.name, ply.angle_deg, ply.thickness_mm, ply.name) for ply in plies]
+    counts = [len(laminate.plies) for laminate in section.laminates]
+    shape = [getattr(section, field.name) for field in fields(section) if field.name != "laminates"]
+    return key_of(shape, counts, ascii(stacks), list(materials.values()))
