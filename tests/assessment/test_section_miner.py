@@ -257,3 +257,35 @@ def test_a_blade_files_in_plane_shear_strength_is_counted_and_reported_by_materi
     assert summary["miner_not_counted_in_shear"] == ["carbon"]
     assert "Not counted in shear (no strength or no slope): carbon." in shown
     assert "a strength or a slope: carbon." in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_every_sum_of_a_large_set_of_loads_is_counted_in_full():
+    """The middles of a square's walls lie half-way out to its corners."""
+    time, loads = smooth_loads(60_000, size=0.05)
+    loads[:, 7000:7003] *= 3
+    loads[[0, 1, MX, MZ]] = 0
+    section = tube(sheet(1, fabric()), sides=4)
+    diagrams = {"biax": ShiftedLinearDiagram(900, 600, 8)}
+    miner = kinfat.assess_section(
+        section, [LoadBlock(time, loads)], 1, CENTRE, diagrams=diagrams
+    ).miner
+    area = 4 * np.sqrt(2) * 1e-3
+    for damage, x in zip(miner.damage, (0.5, -0.5, -0.5, 0.5), strict=True):
+        stress_mpa = (loads[FZ] - 3 * x * loads[MY]) / area / 1e6
+        expected = yearly_damage(stress_mpa, 900, 600, 8) * TIME[-1] / time[-1]
+        assert damage == approx(expected, rel=1e-3)
+
+
+def test_a_spike_is_found_at_a_corner_that_the_ordinary_loads_spare():
+    """The ordinary moment bends the box about one diagonal, and the spike about the other."""
+    nodes = [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]
+    box = kinfat.build_section(nodes, ring(nodes, sheet(1, fabric())), element_size=1)
+    time, inertia = 0.05 * np.arange(20_000), (1.001**4 - 0.999**4) / 12
+    usual, spike = np.sin(time), np.where(np.arange(len(time)) == 777, 30.0, 0.0)
+    loads = np.zeros((6, len(time)))
+    loads[MX], loads[MY] = 1e6 * inertia * (usual + spike), 1e6 * inertia * (usual - spike)
+    diagrams = {"biax": ShiftedLinearDiagram(300, 300, 8)}
+    miner = kinfat.assess_section(box, [LoadBlock(time, loads)], 1, diagrams=diagrams).miner
+    expected = yearly_damage(1.001 * spike, 300, 300, 8) * TIME[-1] / time[-1]
+    assert miner.damage.max() == approx(expected, rel=1e-3)
+    assert np.nanmin(miner.load_margins) == approx(expected ** (-1 / 8), rel=0.03)

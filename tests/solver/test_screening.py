@@ -6,9 +6,7 @@ from pytest import approx
 
 import kinfat
 from kinfat import LoadBlock, Settings
-from kinfat.assessment.miner.damage import miner_damage
 from kinfat.solver.rates.error_budget import LARGE_SET
-from kinfat.solver.structures import LoadedSection
 from tests.builders import smooth_loads, tube
 
 SAMPLES, CARDS = 10_500, {"optimat-ud-greaves2013": 0.6, "upwind-ud": 1.0}
@@ -124,22 +122,3 @@ def test_a_small_set_of_loads_spares_no_ply(glass):
         for tolerance in (0.01, 0)
     )
     assert quick.plies.life_years == approx(full.plies.life_years, rel=0.002)
-
-
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(
-    ("strength", "slope", "residue"), [(600, 10, "half"), (600, 3, "closed"), (60, 14, "half")]
-)
-def test_every_miner_sum_is_within_the_stated_bounds(published, kind, strength, slope, residue):
-    """With the low strength, the means come near the diagram's edge."""
-    section = tube(kinfat.layup("0:4,45:4,-45:4", published), sides=40)
-    diagrams = {published.name: kinfat.ShiftedLinearDiagram(strength, 0.7 * strength, slope)}
-    blocks = blocks_of(kind)
-    beam, repeats = LoadedSection(section, Settings()).beam, np.arange(1.0, 6.0)
-    quick, full = (
-        miner_damage(beam, blocks, repeats, diagrams, residue, settings)
-        for settings in (Settings(), Settings(refresh_tolerance=0))
-    )
-    assert_within_the_stated_bounds(quick.damage, full.damage)
-    assert quick.damage.max() == approx(full.damage.max(), rel=1e-12)
-    assert np.nanmin(quick.load_margins) == approx(np.nanmin(full.load_margins), rel=1e-3)

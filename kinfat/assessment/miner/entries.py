@@ -1,6 +1,6 @@
 """What Miner's sum counts in a section: which strain of which layer, and by which diagram."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +9,11 @@ from kinfat.assessment.results import NORMAL, SHEAR
 from kinfat.base.arrays import Floats, Ints
 from kinfat.base.constants import MPA
 from kinfat.laminate.stack import Material, strain_rotation
-from kinfat.loads.block import LoadBlock
 from kinfat.material.card import Card
 from kinfat.miner.diagrams import Diagram, ShiftedLinearDiagram, per_strain
 from kinfat.section.beam import Beam
 from kinfat.section.points import corners_of
 from kinfat.solver.settings import Settings
-
-_TYPICAL_AMPLITUDE = 2.0  # standard deviations; the larger cycles do the damage
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +24,8 @@ class Entries:
     component: str
     diagram: Diagram
     element: Ints
-    per_load: Floats  # (entry, 6): in the diagram's unit
+    per_load: Floats  # (entry, corner, load): in the diagram's unit
     per_prism_load: Floats  # the same without taper
-    candidates: Floats  # (point, 6): `per_load` at every corner, whichever the loads make worst
 
 
 def shear_diagram(material: Material, normal: Diagram) -> Diagram | None:
@@ -49,13 +45,8 @@ def shear_diagram(material: Material, normal: Diagram) -> Diagram | None:
     return ShiftedLinearDiagram(strength, strength, slope, *factors) if strength and slope else None
 
 
-def list_entries(
-    beam: Beam,
-    statistics: "LoadStatistics",
-    diagrams: Mapping[str, Diagram],
-    settings: Settings,
-) -> list[Entries]:
-    """Layers of one material and direction in an element are one entry, at their worst corner."""
+def list_entries(beam: Beam, diagrams: Mapping[str, Diagram], settings: Settings) -> list[Entries]:
+    """Layers of one material and direction in an element are one entry."""
     section, numbers = beam.section, dict[tuple[int, float, Material], int]()
     groups = [
         numbers.setdefault((element, layer.angle_deg % 180, layer.material), len(numbers))
@@ -81,11 +72,9 @@ def list_entries(
             [each.name == material.name and each == material for each in materials]
         )
         for component, row, diagram, scale in _components(material, diagrams[material.name]):
-            at_points = scale * strain[own, :, row]
-            worst = statistics.worst(at_points, diagram)
-            chosen = at_points[np.arange(len(own)), worst], scale * prism_strain[own, worst, row]
             place = material.name, component, diagram, np.array(elements)[own]
-            found.append(Entries(*place, *chosen, at_points.reshape(-1, 6)))
+            strains = scale * strain[own, :, row], scale * prism_strain[own, :, row]
+            found.append(Entries(*place, *strains))
     return found
 
 
@@ -96,35 +85,3 @@ def _components(material: Material, normal: Diagram) -> list[tuple[str, int, Dia
     if shear := shear_diagram(material, normal):
         components.append((SHEAR, 2, shear, material.plane_stiffness[2, 2] / MPA))
     return components
-
-
-def sample_moments(blocks: Sequence[LoadBlock]) -> tuple[Floats, Floats]:
-    """Each block's mean and covariance. Time does not weigh them, as it does not weigh cycles."""
-    loads = [block.loads for block in blocks]
-    return np.array([each.mean(axis=1) for each in loads]), np.array(list(map(np.cov, loads)))
-
-
-@dataclass(frozen=True, eq=False)
-class LoadStatistics:
-    """Enough of the loads to rank nearby points without counting their cycles."""
-
-    means: Floats  # (block, 6)
-    covariances: Floats  # (block, 6, 6)
-    seconds: Floats  # (block,): of the life
-    load_factor: float
-
-    def typical_damage(self, per_load: Floats, diagram: Diagram) -> Floats:
-        """Of each row of (signal, 6), but for a common factor."""
-        amplitudes = _TYPICAL_AMPLITUDE * np.sqrt(self._variances(per_load))
-        damage = diagram.damage((self.means @ per_load.T).ravel(), amplitudes.ravel())
-        return self.seconds @ damage.reshape(amplitudes.shape)
-
-    def worst(self, per_load: Floats, diagram: Diagram) -> Ints:
-        """The most damaged of each entry's points, given (entry, point, 6)."""
-        rows = per_load.reshape(-1, 6)
-        # The variance decides where a diagram gives all points no damage, or all of it.
-        keys = [self.seconds @ self._variances(rows), self.typical_damage(rows, diagram)]
-        return np.lexsort(np.reshape(keys, (2, *per_load.shape[:2])))[:, -1]
-
-    def _variances(self, rows: Floats) -> Floats:
-        return np.maximum((rows @ self.covariances * rows).sum(axis=2), 0)
