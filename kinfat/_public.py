@@ -9,7 +9,8 @@ from kinfat.base.errors import InputError, KinfatWarning
 from kinfat.blade.slicing import slice_blade
 from kinfat.calibration.fit import calibrate
 from kinfat.coupons.curves import fatigue_strengths
-from kinfat.coupons.measured import CouponTest, predict
+from kinfat.coupons.measured import CouponTest
+from kinfat.coupons.prediction import predict
 from kinfat.coupons.sn_fit import fit_sn_curves
 from kinfat.coupons.stages import Cycling, Hold, Ramp, Spectrum
 from kinfat.coupons.virtual import run_coupon

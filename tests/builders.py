@@ -218,15 +218,15 @@ def friction_only(card, **changes):
 
 def rates_about(failures, structure, blocks):
     """After each of these slots fails: the stale rates, their bounds, and the fresh rates."""
-    table = LazyRates(Integrator(structure, blocks, kinfat.Settings(), 1), 0.01, pooled=False)
-    failed, each_alone = structure.membranes.intact(), np.eye(len(table.overall))
-    for slot in (None, *failures):
-        if slot is not None:
-            failed.flat[slot] = True
-        table.move_to(structure.respond(failed).stress_map, failed)
-        stale = np.array([table.slot_rates(shares) for shares in each_alone])
-        bounds = np.array([table.slot_errors(shares) for shares in each_alone])
-        while table.tighten(table.overall, np.zeros(failed.size)):
-            pass
-        if slot is not None:
-            yield stale, bounds, np.array([table.slot_rates(shares) for shares in each_alone])
+    integrator, levels = Integrator(structure, blocks, kinfat.Settings(), 1), structure.intact()
+    for slot in failures:
+        lazy = LazyRates(integrator, 0.01, horizon_s=1.0, mixed=False, pooled=False)
+        lazy.move_to(structure.respond(levels).stress_map, structure.failed(levels).ravel())
+        lazy._integrate(np.flatnonzero(lazy._live), affordable=-1.0)
+        levels.flat[slot] = 1
+        lazy.move_to(structure.respond(levels).stress_map, structure.failed(levels).ravel())
+        each_alone = np.eye(len(integrator.overall))
+        stale = np.array([lazy._by_slot(lazy._rates, shares) for shares in each_alone])
+        bounds = np.array([lazy._by_slot(lazy._errors.sum(0), shares) for shares in each_alone])
+        lazy._integrate(np.flatnonzero(lazy._live), affordable=-1.0)
+        yield stale, bounds, np.array([lazy._by_slot(lazy._rates, shares) for shares in each_alone])

@@ -19,11 +19,12 @@ import kinfat
 from kinfat.base.constants import YEAR
 from kinfat.base.cores.parallel import available_threads
 from kinfat.formats.case import read_case
+from kinfat.kinetics.kernels.columns import RATE
 from kinfat.kinetics.kernels.histories import pack
-from kinfat.kinetics.kernels.rates import FAST, RATE, mean_rates
+from kinfat.kinetics.rates import FAST, mean_rates
 from kinfat.solver import orders
 from kinfat.solver import progressive as solver
-from kinfat.solver.structures import LoadedSection
+from kinfat.solver.loaded_section import LoadedSection
 from kinfat.workflow.plan import Planner
 from validation import baseline, headlines, whole_runs
 from validation.data import data_file

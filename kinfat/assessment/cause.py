@@ -1,4 +1,4 @@
-"""One ply looked at closely: its damaging cycles, and what its rate answers to."""
+"""One ply looked at closely: its damaging cycles, and what drives its rate."""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinfat.base.arrays import Bools, Floats
+from kinfat.base.arrays import Bools, Floats, Ints
 from kinfat.base.constants import GAS_CONSTANT, MPA, YEAR, ZERO_CELSIUS
 from kinfat.calibration.constants import BARRIERS, ENERGY, VOLUME, Constant, with_values
 from kinfat.kinetics import law
-from kinfat.kinetics.kernels.typical import Moments, typical_rates
 from kinfat.kinetics.law import S11, S12, S22, Terms
 from kinfat.kinetics.terms import in_wall, rate_terms
 from kinfat.loads.block import LoadBlock
@@ -18,9 +17,9 @@ from kinfat.material.card import Card
 from kinfat.material.constituents import matrix_stress
 from kinfat.material.modes import LONGITUDINAL
 from kinfat.miner.rainflow import rainflow
+from kinfat.solver.loaded_section import LoadedSection
 from kinfat.solver.probe import Probe
-from kinfat.solver.slots import SLOTS_PER_PLY
-from kinfat.solver.structures import LoadedSection
+from kinfat.solver.slots import ply_and_mode
 
 STRETCH_SAMPLES = 600
 LOWEST_BARRIER_KJ_MOL = 140.0  # the lower end of what creep tests of glass laminates allow
@@ -40,7 +39,7 @@ class DamagingCycles(NamedTuple):
 
 
 class CloseUp:
-    """One mode of one ply, in a section in which the `failed` plies have failed."""
+    """One mode of one ply, in a section at these `levels` of damage."""
 
     def __init__(
         self,
@@ -48,11 +47,12 @@ class CloseUp:
         probe: Probe,
         blocks: Sequence[LoadBlock],
         slot: int,
-        failed: Bools,
+        levels: Ints,
+        load_factor: float,
     ) -> None:
         self._section, self._probe, self._blocks, self._slot = section, probe, blocks, slot
-        self._ply, self._mode = divmod(slot, SLOTS_PER_PLY)
-        self._stress_map = section.respond(failed).stress_map
+        self._ply, self._mode = ply_and_mode(slot)
+        self._stress_map = section.respond(levels).stress_map.scaled(load_factor)
         self._strain = section.ply_strain(slot, self._stress_map)
         card = section.membranes.materials[section.membranes.material[self._ply]]
         assert isinstance(card, Card)
@@ -96,17 +96,14 @@ class CloseUp:
         """Creep's share; or in a law with no friction, that which the mean loads would do alone."""
         if self.by_friction.any() or not self._rates.any():
             return float(self._weights[~self.by_friction].sum())
-        means, covariances, temperatures = self._probe.moments
-        history, item = np.indices((len(means), len(self._items))).reshape(2, -1)
-        steady = Moments(means[history], 0 * covariances[history], temperatures[history])
-        plies = self._section.items.stress_rows[self._items[item]]
-        given = self._stress_map, self._terms[item], plies, steady
-        rates = typical_rates(*given, 1.0, np.arange(len(item)))
-        return min(float(rates @ self._probe.shares[history] / self._rates.sum()), 1.0)
+        rates = self._probe.steady().rates(self._stress_map, self._items) @ self._probe.shares
+        return min(float(rates.sum() / self._rates.sum()), 1.0)
 
     def temperature_c(self) -> float:
         weights = self._shares.sum(axis=0) if self._rates.any() else self._probe.shares
-        return float(np.average(self._probe.moments[2], weights=weights)) - ZERO_CELSIUS
+        histories = self._probe.histories
+        kelvin = np.vecdot(histories.temperatures, histories.season_weights)
+        return float(np.average(kelvin, weights=weights)) - ZERO_CELSIUS
 
     @cached_property
     def cycles(self) -> DamagingCycles:
@@ -159,6 +156,7 @@ class CloseUp:
         count, numbers = len(self._items), self._section.items.numbers[self._items]
         thickness, support = (np.full(count, each[self._ply]) for each in self._surroundings)
         terms = in_wall(table[numbers], self.card, thickness, support)
+        terms["function"] = self._terms["function"]
         return self._change(self._main, 1.0, terms, terms != self._terms)
 
     @cached_property

@@ -3,100 +3,128 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kinfat.assessment.cause import CloseUp
 from kinfat.assessment.results import LOAD_FACTORS, Causes, SectionResult, Sensitivities
-from kinfat.base.arrays import Bools, Floats
+from kinfat.base.arrays import Floats, Ints
 from kinfat.base.constants import YEAR
 from kinfat.loads.block import LoadBlock
-from kinfat.material.modes import LONGITUDINAL, MODES
-from kinfat.solver.margin import Margin, load_margin
-from kinfat.solver.progressive import Life
-from kinfat.solver.rough import RoughLife, RoughSolver
-from kinfat.solver.slots import SLOTS_PER_PLY, by_ply
-from kinfat.solver.structures import LoadedSection
+from kinfat.section.geometry import Section
+from kinfat.solver.loaded_section import LoadedSection
+from kinfat.solver.margin import Margin, MarginSearch
+from kinfat.solver.orders import phases
+from kinfat.solver.progressive import Life, follow
+from kinfat.solver.rates.integrator import Integrator
+from kinfat.solver.settings import Settings
+from kinfat.solver.slots import slot_of
 
-_HIGHER_LOADS = (1.12, 1.25)  # where an unlucky blade lies, with cracks that the run does not have
-_BATCH = 0.3
+
+class Confirmed(NamedTuple):
+    mode: int
+    margin: float
+    cause: dict[str, Any]  # by the fields of `Causes`
 
 
-def with_margins(
-    result: SectionResult, section: LoadedSection, life: Life, blocks: Sequence[LoadBlock]
-) -> SectionResult:
-    plies, membranes = result.plies, section.membranes
-    merged, life_s = (
-        membranes.merged[membranes.assessed[membranes.merged]],
-        YEAR * result.design_life_years,
-    )
-    solver, seen = RoughSolver(section, life.probe, life.first_rates), {}
+def with_confirmed(result: SectionResult, found: Confirmed) -> SectionResult:
+    """The result, with this in place of one mode's estimate."""
 
-    def close_up(ply: int, mode: int, failed: Bools) -> CloseUp:
-        key = SLOTS_PER_PLY * int(merged[ply]) + mode, failed.tobytes()
-        if key not in seen:
-            seen[key] = CloseUp(section, life.probe, blocks, key[0], failed)
-        return seen[key]
+    def put(by_mode: Any, value: Any) -> Any:
+        return np.array([value if n == found.mode else each for n, each in enumerate(by_mode)])
 
-    margins, causes, entries = [], [], []
-    for mode in range(len(MODES)):
-        margins.append(margin := load_margin(solver, mode, life_s))
-        ply = _setting_ply(margin, mode, merged.tolist(), result)
-        causes.append(_cause(ply, close_up(ply, mode, by_ply(margin.last_trial.failed))))
-        # The first crack comes before any other failure, so its own rate tells how it moves.
-        factors = _HIGHER_LOADS if mode == LONGITUDINAL else ()
-        trials = [solver.follow(factor, mode, life_s, _BATCH, horizon=1.0) for factor in factors]
-        order = np.lexsort((-plies.phi[:, mode], plies.life_years[:, mode]))
-        for ply in order[np.unique(plies.card[order], return_index=True)[1]].tolist():
-            failed = life.failure_time_s < min(
-                life.failure_time_s[merged[ply], mode], life.end_time_s
-            )
-            slots = SLOTS_PER_PLY * merged[plies.card == plies.card[ply]] + mode
-            others = _lives_at_other_loads(trials, margin, slots, life_s)
-            entries.append(
-                _sensitivity(close_up(ply, mode, failed), others) | {"mode": mode, "ply": ply}
-            )
     return replace(
         result,
-        load_margins=np.array([margin.factor for margin in margins]),
-        causes=Causes(**_stacked(causes)),
-        sensitivities=Sensitivities(**_stacked(entries)),
+        load_margins=put(result.load_margins, found.margin),
+        margins_confirmed=put(result.margins_confirmed, True),
+        causes=Causes(**{k: put(getattr(result.causes, k), v) for k, v in found.cause.items()}),
     )
 
 
-def _setting_ply(margin: Margin, mode: int, merged: list[int], result: SectionResult) -> int:
-    """Where the section breaks first by the other mode, the run's own first ply stands in."""
-    for slot in margin.last_trial.deciding.tolist():
-        if slot % SLOTS_PER_PLY == mode:
-            return merged.index(slot // SLOTS_PER_PLY)
-    return result.critical_ply(mode) or 0
+class SectionMargins:
+    """A section under its loads, ready for runs at any factor on them."""
 
+    def __init__(
+        self,
+        section: Section,
+        blocks: Sequence[LoadBlock],
+        design_life_years: float,
+        settings: Settings,
+        threads: int,
+    ) -> None:
+        self.structure, self._blocks = LoadedSection(section, settings, blocks), blocks
+        self._settings, self._life_s = settings, design_life_years * YEAR
+        self._integrator = Integrator(self.structure, blocks, settings, threads)
+        self._schedule = partial(phases, self._integrator.time_shares, self._life_s, settings)
+        self._search = MarginSearch(self._integrator, self._schedule, self._life_s, settings)
+        walls = self.structure.membranes
+        self._merged = walls.merged[walls.assessed[walls.merged]]  # of each of a result's plies
 
-def _lives_at_other_loads(
-    trials: Sequence[RoughLife], margin: Margin, slots: np.ndarray, life_s: float
-) -> Floats:
-    knots = [(trial.factor, trial.lives[slots].min()) for trial in trials]
-    last = margin.last_trial
-    if 0 < margin.factor < math.inf:
-        knots.append((margin.factor, last.lives[slots].min() * life_s / last.time))
-    return np.reshape(knots, (-1, 2)).T / [[1], [YEAR]]
+    def run(self) -> Life:
+        """At the given loads."""
+        return follow(self._integrator, self._schedule, self._settings)
 
+    def confirm(self, mode: int, estimate: float) -> Confirmed:
+        margin = self._search.confirm(mode, estimate)
+        return Confirmed(mode, margin.factor, self._cause(margin, mode))
 
-def _cause(ply: int, close_up: CloseUp) -> dict[str, Any]:
-    cycles = close_up.cycles
-    return {
-        "ply": ply,
-        "component": cycles.component,
-        "strain": cycles.strain,
-        "stress_mpa": cycles.stress_mpa,
-        "frequency_hz": cycles.frequency_hz,
-        "temperature_c": close_up.temperature_c(),
-        "load_shares": close_up.load_shares(),
-        "sustained_share": close_up.sustained_share(),
-        "block_shares": close_up.term_shares.sum(axis=0),
-        "stretch": cycles.stretch,
-    }
+    def with_estimates(self, result: SectionResult, life: Life) -> SectionResult:
+        """`result` and `life` are those of the `run`."""
+        plies, entries = result.plies, []
+        margins = self._search.estimates(life)
+        for mode, margin in enumerate(margins):
+            order = np.lexsort((-plies.phi[:, mode], plies.life_years[:, mode]))
+            for ply in order[np.unique(plies.card[order], return_index=True)[1]].tolist():
+                own = self._merged[ply]
+                close_up = self._close_up(
+                    own, mode, life.levels_before(life.failure_time_s[own, mode])
+                )
+                others = self._lives_at_other_loads(
+                    margin, mode, self._merged[plies.card == plies.card[ply]]
+                )
+                entries.append(_sensitivity(close_up, others) | {"mode": mode, "ply": ply})
+        return replace(
+            result,
+            load_margins=np.array([margin.factor for margin in margins]),
+            margins_confirmed=np.zeros(len(margins), dtype=bool),
+            causes=Causes(**_stacked([self._cause(each, n) for n, each in enumerate(margins)])),
+            sensitivities=Sensitivities(**_stacked(entries)),
+        )
+
+    def _close_up(self, ply: int, mode: int, levels: Ints) -> CloseUp:
+        probe, slot = self._integrator.probe(self._settings), int(slot_of(ply, mode))
+        return CloseUp(
+            self.structure, probe, self._blocks, slot, levels, self._settings.load_factor
+        )
+
+    def _lives_at_other_loads(self, margin: Margin, mode: int, plies: Ints) -> Floats:
+        """(2, knot): factors, the margin last, and these plies' least life in years."""
+        if not margin.trials:
+            return np.empty((2, 0))
+        *earlier, last = margin.trials
+        knots = [(trial.factor, trial.life.lives_s[plies, mode].min()) for trial in earlier]
+        if 0 < margin.factor < math.inf and 0 < last.time_s < math.inf:
+            life_s = last.life.lives_s[plies, mode].min() / last.time_s * self._life_s
+            knots.append((margin.factor, life_s))
+        return np.reshape(knots, (-1, 2)).T / [[1], [YEAR]]
+
+    def _cause(self, margin: Margin, mode: int) -> dict[str, Any]:
+        close_up = self._close_up(margin.ply, mode, margin.levels)
+        cycles = close_up.cycles
+        return {
+            "ply": self._merged.tolist().index(margin.ply),
+            "component": cycles.component,
+            "strain": cycles.strain,
+            "stress_mpa": cycles.stress_mpa,
+            "frequency_hz": cycles.frequency_hz,
+            "temperature_c": close_up.temperature_c(),
+            "load_shares": close_up.load_shares(),
+            "sustained_share": close_up.sustained_share(),
+            "block_shares": close_up.term_shares.sum(axis=0),
+            "stretch": cycles.stretch,
+        }
 
 
 def _sensitivity(close_up: CloseUp, other_loads: Floats) -> dict[str, Any]:

@@ -10,16 +10,17 @@ from kinfat.assessment.reliability import ranges
 from kinfat.assessment.reliability.chance import blade_chance
 from kinfat.assessment.reliability.response import Response
 from kinfat.assessment.results import (
-    METHODS,
     NORMAL,
     SHEAR,
     BladeResult,
     MinerDamage,
     SectionResult,
+    methods,
 )
 from kinfat.base.arrays import Bools
 from kinfat.loads.block import COMPONENTS
 from kinfat.material.modes import MODES
+from kinfat.solver.margin import JUST_UNDER_ONE
 
 Entry = dict[str, Any]
 # Production alone fills about nine tenths of a life, and foam and paint give a few per cent.
@@ -36,10 +37,14 @@ def of_mode(section: SectionResult, mode: int, responses: Sequence[Response]) ->
     """All null for a run that found no margins."""
     own = [each for each in responses if each.section is section and each.mode == mode]
     if section.load_margins is None or not own:
-        return dict.fromkeys(("load_margin", "load_margin_range", "life_range_years", "cause"))
-    margin = float(section.load_margins[mode])
+        keys = "load_margin", "load_margin_confirmed", "load_margin_range", "life_range_years"
+        return dict.fromkeys((*keys, "cause"))
+    margin, confirmed = float(section.load_margins[mode]), section.margins_confirmed
+    if section.plies.life_years[:, mode].min() <= section.design_life_years:
+        margin = min(margin, JUST_UNDER_ONE)  # a stored estimate may not have known of the failure
     return {
         "load_margin": margin,
+        "load_margin_confirmed": confirmed is not None and bool(confirmed[mode]),
         "load_margin_range": list(ranges.margin_range(own, margin, section.design_life_years)),
         "life_range_years": list(ranges.life_range(own)),
         "cause": _cause(section, mode),
@@ -49,8 +54,8 @@ def of_mode(section: SectionResult, mode: int, responses: Sequence[Response]) ->
 def of_miner(section: SectionResult, miner: MinerDamage, among: Bools) -> Entry:
     if miner.load_margins is None:
         return dict.fromkeys(("load_margin", "cause"))
-    tried = np.flatnonzero(among & ~np.isnan(miner.load_margins))
-    entry = tried[miner.load_margins[tried].argmin()]
+    known = np.flatnonzero(among & ~np.isnan(miner.load_margins))
+    entry = known[miner.load_margins[known].argmin()]
     cause = place_of(section, miner.element[entry]) | {
         "material": str(miner.material[entry]),
         "component": SHEAR if miner.in_shear[entry] else NORMAL,
@@ -61,13 +66,14 @@ def of_miner(section: SectionResult, miner: MinerDamage, among: Bools) -> Entry:
 def least_margins(sections: Sequence[Entry]) -> dict[str, Entry]:
     """For each method, the station with the least margin: its span, that margin, and the cause."""
     least = {}
-    for method in METHODS:
+    for method in methods():
         known = [s for s in sections if (s[method] or {}).get("load_margin") is not None]
         if known:
             section = min(known, key=lambda each: each[method]["load_margin"])
             found = section[method]
             least[method] = {"span": section["span"], "load_margin": found["load_margin"]}
             if method in MODES:
+                least[method]["load_margin_confirmed"] = found["load_margin_confirmed"]
                 ends = [each[method]["load_margin_range"] for each in known]
                 least[method]["load_margin_range"] = np.min(ends, axis=0).tolist()
             least[method] |= found["cause"]

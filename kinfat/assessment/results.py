@@ -1,4 +1,4 @@
-"""What an assessment finds. Arrays with a mode axis hold longitudinal, then transverse."""
+"""What an assessment finds. Arrays with a mode axis are in the order of `MODES`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,9 +14,13 @@ from kinfat.material.modes import MODES
 Texts = NDArray[np.str_]
 R_GROUPS = ("0.5 to 1", "0 to 0.5", "-1 to 0", "below -1", "above 2", "1 to 2")
 LOAD_FACTORS = np.array([0.5, 0.7, 1.0, 1.4, 2.0])
-METHODS = (*MODES, "miner")
 NORMAL, SHEAR = "normal", "shear"
 STIFFNESSES = ("flap", "edge", "torsional", "flap_shear", "edge_shear")
+
+
+def methods() -> tuple[str, ...]:
+    """The kinetic modes, and then Miner's sum."""
+    return *MODES, "miner"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -150,6 +154,7 @@ class SectionResult(Brief):
     load_margins: Floats | None = None  # (mode,)
     causes: Causes | None = None
     sensitivities: Sensitivities | None = None
+    margins_confirmed: Bools | None = None  # (mode,): those that are not are estimates
 
     def critical_ply(self, mode: int) -> int | None:
         """The first to fail in a mode, or the one with most damage if the section failed first."""

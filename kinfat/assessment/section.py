@@ -1,19 +1,17 @@
 """The life of one section under a set of load blocks."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
 from kinfat.assessment import plausibility
-from kinfat.assessment.margins import with_margins
+from kinfat.assessment.margins import SectionMargins, with_confirmed
 from kinfat.assessment.miner.damage import miner_damage
 from kinfat.assessment.results import Elements, Layers, Plies, SectionResult
 from kinfat.base.constants import YEAR, ZERO_CELSIUS
 from kinfat.base.cores.parallel import threads_to_use
 from kinfat.base.errors import InputError, require_positive, warn
 from kinfat.kinetics.damage import damage
-from kinfat.kinetics.kernels.drift import load_coefficients
 from kinfat.laminate.membranes import Membranes
 from kinfat.loads.block import MX, MY, LoadBlock, checked_blocks
 from kinfat.material.card import Card
@@ -22,11 +20,11 @@ from kinfat.miner.diagrams import Diagram
 from kinfat.miner.rainflow import Residue
 from kinfat.section.geometry import Section
 from kinfat.section.points import layer_starts
-from kinfat.solver.orders import phases
-from kinfat.solver.progressive import Life, solve
+from kinfat.solver.loaded_section import LoadedSection
+from kinfat.solver.progressive import Life
+from kinfat.solver.rates.drift import load_coefficients
 from kinfat.solver.settings import Settings
 from kinfat.solver.slots import by_ply
-from kinfat.solver.structures import LoadedSection
 
 
 def assess_section(
@@ -73,7 +71,7 @@ def assess_section(
     -------
     SectionResult
         Its `plies` hold `life_years`, `damage` and `failed`, each as (ply, mode), with the
-        longitudinal mode first.
+        longitudinal mode first. Its `load_margins` are confirmed by runs at those loads.
 
     Examples
     --------
@@ -122,6 +120,12 @@ def assess_section(
         span,
         threads_to_use(threads),
     )
+    if result.load_margins is not None:
+        margins = SectionMargins(
+            section, blocks, design_life_years, settings, threads_to_use(threads)
+        )
+        for mode, estimate in enumerate(result.load_margins.tolist()):
+            result = with_confirmed(result, margins.confirm(mode, estimate))
     plausibility.check_warming({span: result.warming_k})
     return result
 
@@ -144,11 +148,13 @@ def section_life(
     span: float,
     threads: int,
 ) -> SectionResult:
-    """`assess_section` without its checks, which a blade makes over all its stations at once."""
+    """`assess_section` without its checks, which a blade makes over all its stations at once.
+
+    Its load margins are estimates.
+    """
     shares, life_s = np.array([block.time_share for block in blocks]), design_life_years * YEAR
-    structure = LoadedSection(section, settings, blocks)
-    schedule = partial(phases, shares, life_s, settings)
-    life = solve(structure, blocks, schedule, settings, threads)
+    margins = SectionMargins(section, blocks, design_life_years, settings, threads)
+    structure, life = margins.structure, margins.run()
 
     properties, miner = structure.beam.properties(), None
     if diagrams is not None:
@@ -181,7 +187,7 @@ def section_life(
         mass_per_length=properties.mass_per_length,
     )
     if settings.margins and structure.membranes.assessed.any():
-        return with_margins(result, structure, life, blocks)
+        return margins.with_estimates(result, life)
     return result
 
 
@@ -210,8 +216,6 @@ def _unmerged(section: Section, structure: LoadedSection, life: Life, settings: 
     failed = np.isfinite(life.failure_time_s)
     total = life.phi_by_block.sum(axis=2)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        remaining = 0.0 if life.broken else (1 - life.phi) / life.final_rate
-        lives = np.where(failed, life.failure_time_s, life.end_time_s + remaining)
         block_shares, below_knee = (
             life.phi_by_block / total[:, :, None],
             life.phi_below_knee / total,
@@ -228,10 +232,10 @@ def _unmerged(section: Section, structure: LoadedSection, life: Life, settings: 
         damage=damage(life.phi, settings.damage_exponent)[merged],
         phi=life.phi[merged],
         failed=failed[merged],
-        life_years=lives[merged] / YEAR,
+        life_years=life.lives_s[merged] / YEAR,
         block_shares=np.nan_to_num(block_shares[merged]),
         below_knee_share=below_knee[merged],
-        bending_stress=per_load[:, :, [MX, MY]] / settings.load_factor,
+        bending_stress=per_load[:, :, [MX, MY]],
         thermal_stress=per_load[:, :, 6:],
         friction_share=np.where(has_friction[:, None], by_friction[merged], np.nan),
     )

@@ -8,7 +8,6 @@ import numpy as np
 from kinfat.assessment import outlook
 from kinfat.assessment.reliability.response import Response, responses
 from kinfat.assessment.results import (
-    METHODS,
     NORMAL,
     R_GROUPS,
     SHEAR,
@@ -17,27 +16,20 @@ from kinfat.assessment.results import (
     MinerDamage,
     Plies,
     SectionResult,
+    methods,
 )
 from kinfat.base.arrays import Bools
 from kinfat.material.modes import MODES
 
 FORMAT_VERSION = 1
 Factors = dict[str, float | None]  # on the median life, by card
-PLY_COLUMNS = (
-    *(
-        "span",
-        "element",
-        "side",
-        "x_m",
-        "y_m",
-        "layer",
-        "material",
-        "card",
-        "angle_deg",
-        "thickness_mm",
-    ),
-    *(f"{mode}_{name}" for mode in MODES for name in ("damage", "life_years", "failure_order")),
-)
+
+
+def ply_columns() -> tuple[str, ...]:
+    place = "span", "element", "side", "x_m", "y_m"
+    ply = "layer", "material", "card", "angle_deg", "thickness_mm"
+    figures = "damage", "life_years", "failure_order"
+    return *place, *ply, *(f"{mode}_{name}" for mode in MODES for name in figures)
 
 
 def summarise(result: BladeResult) -> dict[str, Any]:
@@ -64,7 +56,7 @@ def summarise(result: BladeResult) -> dict[str, Any]:
     (20.0, 7)
     """
     along = result.inputs["survival_life_factors"]
-    factors = along, result.inputs.get("transverse_survival_life_factors", along)
+    factors = [result.inputs.get(f"{mode}_survival_life_factors", along) for mode in MODES]
     sensitive = responses(result)
     sections = [_section(section, factors, sensitive) for section in result.sections]
     firsts = first_by_method(sections)
@@ -99,7 +91,7 @@ def summarise(result: BladeResult) -> dict[str, Any]:
 def first_by_method(sections: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """The shortest-lived station's entry, with its span, for each mode and for Miner's sum."""
     firsts = {}
-    for method in METHODS:
+    for method in methods():
         found = [
             {"span": section["span"], **section[method]}
             for section in sections
@@ -118,7 +110,7 @@ def _earliness(entry: dict[str, Any]) -> tuple[float, float]:
 
 
 def _section(
-    section: SectionResult, factors: tuple[Factors, Factors], sensitive: list[Response]
+    section: SectionResult, factors: list[Factors], sensitive: list[Response]
 ) -> dict[str, Any]:
     return {
         "span": section.span,
@@ -259,7 +251,7 @@ def ply_rows(section: SectionResult) -> Iterator[dict[str, Any]]:
     plies = section.plies
     order = np.searchsorted(np.unique(plies.life_years[plies.failed]), plies.life_years) + 1
     x, y = section.elements.corners_m.mean(axis=1)[plies.element].T
-    columns = {name: getattr(plies, name) for name in PLY_COLUMNS if hasattr(plies, name)}
+    columns = {name: getattr(plies, name) for name in ply_columns() if hasattr(plies, name)}
     columns |= {"side": section.elements.side[plies.element], "x_m": x, "y_m": y}
     for mode, name in enumerate(MODES):
         columns[f"{name}_damage"] = plies.damage[:, mode]

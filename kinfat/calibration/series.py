@@ -13,7 +13,7 @@ from kinfat.coupons.measured import CouponTest
 from kinfat.laminate.layup import LayupPly, stack_layers
 from kinfat.laminate.stack import strain_rotation
 from kinfat.material.card import Card
-from kinfat.material.modes import LONGITUDINAL, MODES
+from kinfat.material.modes import LONGITUDINAL, mode_name
 from kinfat.material.rupture import Series
 
 _ENDLESS_R = -1e9  # stands for the R value of a cycle from zero into compression
@@ -36,7 +36,7 @@ def series_of(tests: Sequence[CouponTest], card: Card) -> tuple[Series, ...]:
         if len(members) >= FEWEST:
             peaks, lengths = zip(*members, strict=True)
             summary = {
-                "mode": MODES[mode],
+                "mode": mode_name(mode),
                 "r": r,
                 "coupons": len(members),
                 "peak_mpa": (_rounded(min(peaks), 3), _rounded(max(peaks), 3)),

@@ -1,5 +1,7 @@
 """The commands that assess a blade."""
 
+import math
+from itertools import product
 from pathlib import Path
 from typing import Annotated
 
@@ -73,16 +75,17 @@ def study(
     if as_json:
         terminal.print_json({"rows": rows})
         return
-    shown = [
-        *values,
-        "span",
-        "longitudinal_load_margin",
-        "transverse_load_margin",
-        "longitudinal_life_years",
-        "transverse_life_years",
-        "final_flap_stiffness",
-    ]
+    from kinfat.material.modes import MODES
+    from kinfat.report.wording import ESTIMATES, margin
+
+    margins, lives = ([f"{m}_{name}" for m in MODES] for name in ("load_margin", "life_years"))
+    shown = [*values, "span", *margins, *lives, "final_flap_stiffness"]
+    for row, name in product(rows, margins):
+        is_estimate = not (row[f"{name}_confirmed"] or math.isnan(row[name]))
+        row[name] = "~" * is_estimate + margin(row[name])
     terminal.print_table(
         [name.replace("_", "\n", 1) for name in shown], ([row[n] for n in shown] for row in rows)
     )
+    if any(row[name].startswith("~") for row, name in product(rows, margins)):
+        terminal.say(ESTIMATES)
     terminal.say(f"Table: {output / 'study.csv'}")

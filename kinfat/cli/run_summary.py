@@ -7,7 +7,17 @@ from kinfat.cli import terminal
 from kinfat.material.modes import MODES
 from kinfat.report.explanation import cause_in_words, disagreement
 from kinfat.report.verdict import advice, verdict
-from kinfat.report.wording import damage, life, life_range, margin, place, years
+from kinfat.report.wording import (
+    ESTIMATES,
+    damage,
+    is_estimate,
+    life,
+    life_range,
+    margin,
+    marked_margin,
+    place,
+    years,
+)
 
 
 def print_summary(summary: dict[str, Any]) -> None:
@@ -37,19 +47,19 @@ def print_summary(summary: dict[str, Any]) -> None:
 def _print_stations(summary: dict[str, Any]) -> None:
     def row(section: dict[str, Any]) -> list[str]:
         modes, miner = [section[mode] for mode in MODES], section["miner"] or {}
-        cells = [margin(found.get("load_margin")) for found in (*modes, miner)]
+        cells = [marked_margin(found) for found in (*modes, miner)]
         for found in modes:
             cells += [life(found, summary["design_life_years"]), found["side"] or "–"]
         return [f"{section['span']:.3f}", *cells, damage(miner.get("max_damage"))]
 
+    short = [f"{name[:6]}." if len(name) > 7 else name for name in MODES]
+    margins = [f"{'Margin:' * (not n)}\n{name}" for n, name in enumerate([*short, "Miner"])]
+    lives = [cell for name in short for cell in (f"{name.capitalize()}\nlife", "\nside")]
     terminal.print_table(
-        [
-            "\nSpan",
-            *("Margin:\nlongit.", "\ntransv.", "\nMiner"),
-            *("Longit.\nlife", "\nside", "Transv.\nlife", "\nside", "Miner\ndamage"),
-        ],
-        map(row, summary["sections"]),
+        ["\nSpan", *margins, *lives, "Miner\ndamage"], map(row, summary["sections"])
     )
+    if any(is_estimate(section[mode]) for section in summary["sections"] for mode in MODES):
+        terminal.say(ESTIMATES)
 
 
 def _print_mode(summary: dict[str, Any], mode: str) -> None:

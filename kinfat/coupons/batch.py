@@ -10,17 +10,18 @@ from kinfat.coupons.measured import CouponTest
 from kinfat.coupons.specimen import Coupon, specimen
 from kinfat.coupons.stages import Ramp, pieces_of, ramp_block
 from kinfat.kinetics.kernels.histories import pack
-from kinfat.kinetics.kernels.rates import SHORT, lone_rates
 from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.law import TERM
+from kinfat.kinetics.rates import SHORT, lone_rates
 from kinfat.kinetics.terms import in_wall, rate_terms
 from kinfat.laminate.layup import stack_layers
 from kinfat.laminate.stack import Laminate
 from kinfat.loads.block import FZ, LoadBlock
-from kinfat.material.card import Card
-from kinfat.solver.progressive import has_failed, next_failure
+from kinfat.material.card import Card, require_built_in_law
+from kinfat.material.modes import MODES
+from kinfat.solver.damage import Damage
 from kinfat.solver.settings import Settings
-from kinfat.solver.slots import SLOTS_PER_PLY, by_ply
+from kinfat.solver.slots import by_ply
 
 
 class Outcome(NamedTuple):
@@ -29,7 +30,7 @@ class Outcome(NamedTuple):
 
 
 class _State(NamedTuple):
-    """A layup with some plies failed. Its stresses are per unit of the laminate's."""
+    """A layup in one state of damage. Its stresses are per unit of the laminate's."""
 
     stress: Floats
     thermal: Floats
@@ -38,7 +39,7 @@ class _State(NamedTuple):
 
 
 class CouponBatch:
-    """The solver's jumps for all coupons at once, with one kernel call for each jump.
+    """The solver's `Damage` for all coupons at once, with one kernel call for each jump.
 
     A visit is one coupon in one state. Its stress does not depend on the kinetic constants, and
     each of its rates depends on one term alone, so both are kept from trial to trial.
@@ -48,6 +49,7 @@ class CouponBatch:
     """
 
     def __init__(self, tests: Sequence[CouponTest], card: Card) -> None:
+        require_built_in_law(card, "used in a search for constants or strengths")
         card = card.model_copy(update={"name": "trial"})  # a hybrid's glass may be this very card
         self._settings = Settings()
         layups = {layers: n for n, layers in enumerate(dict.fromkeys(t.layers for t in tests))}
@@ -71,30 +73,26 @@ class CouponBatch:
     def run(self, card: Card, load_factors: Floats | float = 1.0) -> Outcome:
         """`card` may differ from the batch's own in its kinetic constants alone."""
         self._take_on(card, np.broadcast_to(load_factors, self._factors.shape))
-        phi = np.zeros((len(self._layup), SLOTS_PER_PLY * self._width))
-        failed, running = phi > 0, np.arange(len(phi))
-        time, longest, modes = np.zeros(len(phi)), np.zeros(len(phi)), np.zeros(len(phi), np.int64)
+        damage = Damage(self._level_ends[self._layup], self._settings.failure_tolerance)
+        count, running = len(self._layup), np.arange(len(self._layup))
+        time, longest, modes = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
         while True:
-            visits = self._visit(running, failed[running])
+            visits = self._visit(running, damage.levels[running])
             whole = ~self._broken[visits]
             running, visits = running[whole], visits[whole]
             if not running.size:
                 return Outcome(time, modes)
-            rate = np.zeros((len(running), phi.shape[1]))
-            cells = np.arange(len(running))[:, None], self._slots[self._layup[running]]
-            np.add.at(rate, cells, self._rates_of(visits))
-            wait = next_failure(phi[running], rate)
-            time[running] += wait
-            ends = np.isfinite(wait)
-            running, rate, wait = running[ends], rate[ends], wait[ends]
-            phi[running] += rate * wait[:, None]
-            newly = has_failed(phi[running], self._settings) & ~failed[running]
-            failed[running] |= newly
+            rates = np.zeros(damage.phi.shape)
+            cells = running[:, None], self._slots[self._layup[running]]
+            np.add.at(rates, cells, self._rates_of(visits))
+            wait = damage.wait(rates)
+            time[running] += wait[running]
+            running, wait = np.flatnonzero(np.isfinite(wait)), np.nan_to_num(wait, posinf=0.0)
+            damage.grow(rates, wait)
+            ended = damage.end_levels() & self._own_slots[self._layup]
 
-            newly &= self._own_slots[self._layup[running]]
-            slower = newly.any(axis=1) & (wait > longest[running])
-            longest[running[slower]] = wait[slower]
-            modes[running[slower]] = newly[slower].argmax(axis=1) % SLOTS_PER_PLY
+            slower = ended.any(axis=1) & (wait > longest)
+            longest[slower], modes[slower] = wait[slower], ended[slower].argmax(axis=1) % len(MODES)
 
     def _lay_out_items(self, card: Card) -> None:
         """As (layup, item) tables. Items of other cards in a hybrid are not `_own`, and stay."""
@@ -102,8 +100,12 @@ class CouponBatch:
         self._terms, self._own = np.zeros(shape, TERM), np.zeros(shape, dtype=bool)
         self._plies, self._slots, self._numbers = np.zeros((3, *shape), dtype=np.int64)
         self._thickness, self._support = np.zeros((2, *shape))
-        self._own_slots = np.zeros((shape[0], SLOTS_PER_PLY * self._width), dtype=bool)
+        self._own_slots = np.zeros((shape[0], len(MODES) * self._width), dtype=bool)
+        depth = max(coupon.level_ends.shape[2] for coupon in self._coupons)
+        self._level_ends = np.full((*self._own_slots.shape, depth), np.inf)
         for layup, coupon in enumerate(self._coupons):
+            ends = coupon.level_ends.reshape(coupon.last_levels.size, -1)
+            self._level_ends[layup, : len(ends), : ends.shape[1]] = ends
             items, membranes = coupon.items, coupon.membranes
             cells = layup, slice(len(items.plies))
             own = np.array([each == card for each in membranes.materials])[membranes.material]
@@ -126,12 +128,12 @@ class CouponBatch:
         self._rates[stale[self._visitor]] = np.nan
         self._terms, self._factors = terms, factors.astype(float)
 
-    def _visit(self, tests: Ints, failed: Bools) -> Ints:
-        keys = list(zip(tests.tolist(), map(bytes, failed), strict=True))
+    def _visit(self, tests: Ints, levels: Ints) -> Ints:
+        keys = list(zip(tests.tolist(), map(bytes, levels), strict=True))
         new = [n for n, key in enumerate(keys) if key not in self._visits]
         if new:
             self._visits |= {keys[n]: len(self._visitor) + count for count, n in enumerate(new)}
-            states = [self._state(self._layup[tests[n]], failed[n]) for n in new]
+            states = [self._state(self._layup[tests[n]], levels[n]) for n in new]
             self._visitor = np.append(self._visitor, tests[new])
             self._stress = np.vstack([self._stress, *(state.stress for state in states)])
             self._thermal = np.vstack([self._thermal, *(state.thermal for state in states)])
@@ -140,10 +142,10 @@ class CouponBatch:
             self._rates = np.vstack([self._rates, np.full((len(new), self._live.shape[1]), np.nan)])
         return np.array([self._visits[key] for key in keys], dtype=np.int64)
 
-    def _state(self, layup: int, failed: Bools) -> _State:
-        key = layup, bytes(failed)
+    def _state(self, layup: int, levels: Ints) -> _State:
+        key = layup, bytes(levels)
         if key not in self._states:
-            self._states[key] = _solved(self._coupons[layup], failed, self._terms.shape[1])
+            self._states[key] = _solved(self._coupons[layup], levels, self._terms.shape[1])
         return self._states[key]
 
     def _rates_of(self, visits: Ints) -> Floats:
@@ -168,12 +170,13 @@ def _block(test: CouponTest, laminate: Laminate) -> LoadBlock:
     return pieces_of(test.cycling, test.temperature_c, laminate)[0][0]
 
 
-def _solved(coupon: Coupon, failed: Bools, most_items: int) -> _State:
+def _solved(coupon: Coupon, levels: Ints, most_items: int) -> _State:
     count, items = len(coupon.membranes.wall), coupon.items
-    response = coupon.respond(by_ply(failed)[:count])
-    stress, thermal = np.zeros((2, len(by_ply(failed)), 4, 2))
+    own = by_ply(levels)[:count]
+    response = coupon.respond(own)
+    stress, thermal = np.zeros((2, len(by_ply(levels)), 4, 2))
     stress[:count] = response.stress_map.stress * response.stress_map.flows[0, 0, FZ]
     thermal[:count] = response.stress_map.thermal
     live = np.zeros(most_items, dtype=bool)
-    live[: len(items.slots)] = ~failed[items.slots]
+    live[: len(items.slots)] = ~coupon.failed(own).ravel()[items.slots]
     return _State(stress, thermal, live, response.broken)

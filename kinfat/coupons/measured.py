@@ -1,22 +1,17 @@
-"""Measured coupons, and what a card predicts for them."""
+"""Coupons that were tested."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from kinfat.base.arrays import Floats, Ints
+from kinfat.base.arrays import Ints
 from kinfat.base.errors import InputError
 from kinfat.base.schema import check_celsius
-from kinfat.coupons.plausibility import check_against_card
 from kinfat.coupons.stages import Cycling, Hold, Ramp, check_stress
-from kinfat.coupons.virtual import simulate
-from kinfat.laminate.layup import LayupPly, parse_layup, stack_layers
-from kinfat.material.card import Card, CardLike, as_card
-from kinfat.material.reach import warn_of_untested_temperature
-from kinfat.solver.settings import Settings
+from kinfat.laminate.layup import LayupPly, parse_layup
 
 Kind = Literal["fatigue", "creep", "static"]
 
@@ -119,50 +114,3 @@ def distinct(tests: Iterable[CouponTest]) -> tuple[list[CouponTest], Ints]:
     numbers: dict[CouponTest, int] = {}
     places = [numbers.setdefault(test, len(numbers)) for test in tests]
     return list(numbers), np.array(places, dtype=np.int64)
-
-
-def predict(
-    tests: Sequence[CouponTest], card: CardLike, settings: Settings | None = None
-) -> Floats:
-    """Predict the life of each coupon.
-
-    Parameters
-    ----------
-    tests : sequence of CouponTest
-        Their measured outcomes play no part.
-    card : Card, str or Path
-        The ply that they are made of, or its name or path.
-    settings : Settings, optional
-        Choices of the model and the solver.
-
-    Returns
-    -------
-    array
-        In the order of `tests`: median cycles to failure; for a creep test, seconds; and for a
-        static one, the strength in MPa.
-
-    Examples
-    --------
-    >>> import kinfat
-    >>> tests = [kinfat.CouponTest("0", kinfat.Cycling(400, r=0.1, frequency_hz=2))]
-    >>> print(f"{kinfat.predict(tests, 'optimat-ud-greaves2013')[0]:.2g}")
-    9.8e+03
-    """
-    card = as_card(card)
-    check_against_card(tests, card)
-    warn_of_untested_temperature(card, [test.temperature_c for test in tests], "The test")
-    return outcomes(tests, card, settings)
-
-
-def outcomes(tests: Sequence[CouponTest], card: Card, settings: Settings | None = None) -> Floats:
-    """`predict` without its checks, for a card that is still being fitted."""
-    laminates = {layers: stack_layers(layers, card) for layers in {test.layers for test in tests}}
-    different, places = distinct(map(endless, tests))
-    each = []
-    for test in different:
-        found = simulate(
-            laminates[test.layers], [test.cycling], test.temperature_c, False, settings
-        )
-        by_kind = {"fatigue": found.cycles, "creep": found.time_s, "static": found.strength_mpa}
-        each.append(by_kind[test.kind])
-    return np.array(each)[places]

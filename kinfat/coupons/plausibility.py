@@ -1,15 +1,12 @@
 """Measured coupons whose stresses cannot be what the table says."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from kinfat.base.errors import InputError, warn
+from kinfat.coupons.measured import CouponTest
 from kinfat.coupons.reach import strength_bound_mpa
 from kinfat.laminate.layup import stack_layers
 from kinfat.material.card import Card
-
-if TYPE_CHECKING:
-    from kinfat.coupons.measured import CouponTest
 
 _STRONGEST_IN_COMPRESSION_MPA = 2000.0  # in fatigue; UD carbon breaks at once near 1,700
 _FAR_BEYOND_MEASURED = 1.5
@@ -22,13 +19,13 @@ _CONVENTION = (
 )
 
 
-def measured_strength_mpa(tests: Sequence["CouponTest"], sign: float) -> float | None:
+def measured_strength_mpa(tests: Sequence[CouponTest], sign: float) -> float | None:
     """The largest magnitude among the static tests of this sign."""
     strengths = [sign * t.measured for t in tests if t.kind == "static"]
     return max((each for each in strengths if 0 < each < float("inf")), default=None)
 
 
-def check_compression(tests: Sequence["CouponTest"], strength_mpa: float | None = None) -> None:
+def check_compression(tests: Sequence[CouponTest], strength_mpa: float | None = None) -> None:
     """With no card. A peak compression taken for the maximum makes the minimum R times as large."""
     for plies in dict.fromkeys(test.plies for test in tests):
         own = [test for test in tests if test.plies == plies]
@@ -46,7 +43,7 @@ def check_compression(tests: Sequence["CouponTest"], strength_mpa: float | None 
             )
 
 
-def check_against_card(tests: Sequence["CouponTest"], card: Card) -> None:
+def check_against_card(tests: Sequence[CouponTest], card: Card) -> None:
     """Refuse compression far beyond the card's static strength, and warn of any load above it."""
     above = []
     for layers in dict.fromkeys(test.layers for test in tests):
@@ -67,16 +64,16 @@ def check_against_card(tests: Sequence["CouponTest"], card: Card) -> None:
         )
 
 
-def _is_compressed(test: "CouponTest") -> bool:
+def _is_compressed(test: CouponTest) -> bool:
     high, low = test.extremes_mpa
     return test.kind == "fatigue" and -low > abs(high)
 
 
-def _described(test: "CouponTest") -> str:
+def _described(test: CouponTest) -> str:
     return "A coupon between {:.4g} and {:.4g} MPa".format(*test.extremes_mpa)
 
 
-def _far_beyond(test: "CouponTest", whose: str) -> InputError:
+def _far_beyond(test: CouponTest, whose: str) -> InputError:
     return InputError(
         f"{_described(test).replace('A', 'a', 1)} is far beyond the static strength of {whose}",
         _CONVENTION,

@@ -9,9 +9,9 @@ from kinfat.base.arrays import Floats
 from kinfat.base.constants import MM, MPA
 from kinfat.base.errors import require_positive
 from kinfat.kinetics.kernels.histories import pack
-from kinfat.kinetics.kernels.rates import FAST, lone_rates
 from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.law import FRICTION
+from kinfat.kinetics.rates import FAST, lone_rates
 from kinfat.kinetics.terms import rate_terms
 from kinfat.laminate.membranes import Membranes
 from kinfat.laminate.stack import Laminate, Ply

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from kinfat.base.arrays import Floats
 from kinfat.coupons.batch import CouponBatch
-from kinfat.coupons.measured import CouponTest, outcomes, predict
+from kinfat.coupons.measured import CouponTest
+from kinfat.coupons.prediction import outcomes, predict
 from kinfat.material.card import Card
 
 _TESTABLE_LIFE = 1.0, 1e12  # cycles, or seconds

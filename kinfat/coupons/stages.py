@@ -14,9 +14,11 @@ from kinfat.base.errors import InputError, require_finite, require_positive
 from kinfat.laminate.stack import Laminate
 from kinfat.loads.block import FZ, LoadBlock
 from kinfat.loads.waveforms import Waveform, half_cycle, through_turning_points, unit_cycle
+from kinfat.material.card import Card, own_laws
 
 STRONGEST_MPA = 10_000.0
 _RAMP_LEVELS = np.append(0.0, np.geomspace(1.0, STRONGEST_MPA, 460))  # 2 % apart
+_FINE_STEP = 0.005  # of the peak stress
 
 Piece = tuple[LoadBlock, float]  # a block, and for how many seconds it is applied
 
@@ -235,18 +237,29 @@ Stage = Cycling | Spectrum | Hold | Ramp
 
 
 def pieces_of(stage: Stage, temperature_c: float, laminate: Laminate) -> list[Piece]:
-    """A cycle is only its rising half, unless there is friction, which tells up from down."""
+    """A cycle is only its rising half, unless the law may tell up from down."""
     pieces = stage.pieces(temperature_c)
-    if not isinstance(stage, Cycling) or not _has_friction(laminate):
-        return pieces
-    ((half, seconds),) = pieces
-    time = np.append(half.time_s, 2 * half.time_s[-1] - half.time_s[-2::-1])
-    loads = np.hstack([half.loads, half.loads[:, -2::-1]])
-    return [(LoadBlock(time, loads, temperature_c=temperature_c), seconds)]
+    cards = [ply.material for ply in laminate.plies if isinstance(ply.material, Card)]
+    has_own_law = any(map(own_laws, cards))
+    if isinstance(stage, Cycling) and (has_own_law or any(card.friction for card in cards)):
+        ((half, seconds),) = pieces
+        time = np.append(half.time_s, 2 * half.time_s[-1] - half.time_s[-2::-1])
+        loads = np.hstack([half.loads, half.loads[:, -2::-1]])
+        pieces = [(LoadBlock(time, loads, temperature_c=temperature_c), seconds)]
+    if has_own_law:
+        return [(_finely_sampled(block, temperature_c), seconds) for block, seconds in pieces]
+    return pieces
 
 
-def _has_friction(laminate: Laminate) -> bool:
-    return any(getattr(ply.material, "friction", None) for ply in laminate.plies)
+def _finely_sampled(block: LoadBlock, temperature_c: float) -> LoadBlock:
+    """A user's function may well sum a steep rate over the samples alone."""
+    stress = block.loads[FZ]
+    longest = _FINE_STEP * np.abs(stress).max() + 1e-300
+    ends = np.append(0, np.cumsum(np.maximum(np.ceil(np.abs(np.diff(stress)) / longest), 1)))
+    time, fine = (np.interp(np.arange(ends[-1] + 1), ends, each) for each in (block.time_s, stress))
+    return LoadBlock(
+        time, _as_loads(fine / MPA), block.time_share, temperature_c, block.sustained, block.cyclic
+    )
 
 
 def ramp_block(strength_mpa: float, rate_mpa_s: float, temperature_c: float) -> LoadBlock:

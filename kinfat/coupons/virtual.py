@@ -16,9 +16,11 @@ from kinfat.coupons.stages import Cycling, Ramp, Spectrum, Stage, pieces_of
 from kinfat.laminate.stack import Laminate
 from kinfat.loads.block import FZ, LoadBlock
 from kinfat.material.card import Card
-from kinfat.material.modes import MODES
-from kinfat.solver.progressive import LARGE_WARMING_K, Life, Phase, solve
+from kinfat.material.modes import mode_name
+from kinfat.solver.orders import Phase
+from kinfat.solver.progressive import LARGE_WARMING_K, Life, solve
 from kinfat.solver.settings import Settings
+from kinfat.solver.slots import ply_and_mode
 
 _MANY_REPEATS = 200  # of a programme; from here on, the order within it moves life by under 0.5 %
 
@@ -175,7 +177,7 @@ def simulate(
         ),
         below_knee_share=_share(life, life.phi_below_knee, _last_slot(life)),
         warming_k=life.warming_k,
-        governing_mode=MODES[np.unravel_index(slowest, life.phi.shape)[1]],
+        governing_mode=mode_name(ply_and_mode(slowest)[1]),
         friction_share=_share(life, life.phi_by_friction, slowest),
     )
 
@@ -210,7 +212,7 @@ def _frequency(stage: Stage, block: LoadBlock) -> float:
 def _ply_failures(life: Life, coupon: Coupon, clock: _Clock) -> tuple[PlyFailure, ...]:
     angles = 90 - (90 - coupon.membranes.angle_deg) % 180
     failures = [
-        PlyFailure(float(angles[ply]), MODES[mode], float(time), clock.cycles(float(time)))
+        PlyFailure(float(angles[ply]), mode_name(mode), float(time), clock.cycles(float(time)))
         for (ply, mode), time in np.ndenumerate(life.failure_time_s[: coupon.ply_count])
         if time < math.inf
     ]
@@ -228,7 +230,7 @@ def _slowest_slot(life: Life) -> int:
     if not life.broken:
         return _last_slot(life)
     ended = life.stiffness_times_s[np.diff(life.stiffness_times_s).argmax() + 1]
-    return int((life.failure_time_s == ended).argmax())
+    return int((life.level_times_s == ended).any(axis=2).argmax())
 
 
 def _share(life: Life, part: Floats, slot: int) -> float:

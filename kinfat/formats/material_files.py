@@ -37,6 +37,7 @@ def save_card(card: cards.CardLike, path: str | Path, comment: str = "A kinfat p
     True
     """
     card = cards.as_card(card)
+    cards.require_built_in_law(card, "saved")
     data = {"format_version": cards.FORMAT_VERSION, **card.model_dump(exclude_none=True)}
     write_toml(Path(path), guards.CARD, data, comment)
 

@@ -4,9 +4,10 @@ A ply's rupture rate is a sum of terms. Each has an effective stress, which it r
 stress, and a rate, which is a function of that stress and the temperature. A term with a
 `slip_component` gives its rate per unit of sliding, and any other gives it per second.
 
-To add a term, give it a form, write its rate in `rate_at`, and make its row in `terms.py`. The
-kernels then integrate it by quadrature, and bound its drift, from this module alone. Closed forms
-and SIMD loops are shortcuts for the forms that have them.
+To add a built-in term, give it a form, write its rate in `rate_at`, and make its row in `terms.py`.
+The kernels then integrate it by quadrature, and bound its drift, from this module alone. Closed
+forms and SIMD loops are shortcuts for the forms that have them. A term of the form OWN stands for a
+user's Python function, which `Card.with_law` takes.
 """
 
 import math
@@ -24,7 +25,7 @@ LARGEST_LOG_RATE = 300.0  # such a ply fails at once, and the cap keeps sums fin
 _LEAST_PEAK = 1e-3  # keeps a bound alive in a ply that has seen no stress of the term's sign
 
 # Forms of the rate. ZHURKOV is KNEED with its knee at next to no stress.
-KNEED, ZHURKOV, FRICTION = range(3)
+KNEED, ZHURKOV, FRICTION, OWN = range(4)
 # Kinds of effective stress. Along the fibres, the kind is the sign of s11 that counts.
 TENSION, COMPRESSION, ACROSS, OPENING, CLOSING = 1, -1, 0, 2, 3
 # Components of the matrix stress.
@@ -51,6 +52,7 @@ TERM = np.dtype(
         ("relaxation_stress", float),  # Pa; zero for none
         ("opening_weight", float),
         ("shear_weight", float),
+        ("function", np.int64),  # for the form OWN, its number among the functions
     ]
 )
 
@@ -80,13 +82,13 @@ def log_attempt_rate(term: Term, temperature: float) -> float:
 
 
 @lean
-def site_density(term: Term, grip: float) -> float:
-    """How many sites slide once the stress has moved by `grip` from where they stick.
+def site_density(term: Term, threshold: float) -> float:
+    """How many sites slide once the stress has moved by `threshold` from where they stick.
 
-    In a cycle of amplitude A, a site slides 4 (A - grip), and all of them together slide A^q.
+    In a cycle of amplitude A, a site slides 4 (A - threshold), and all together slide A^q.
     """
     power = term["range_exponent"]
-    return power * (power - 1) / 4 * grip ** (power - 2)
+    return power * (power - 1) / 4 * threshold ** (power - 2)
 
 
 def opened_sites(terms: Terms, peaks: Floats) -> Floats:
@@ -133,6 +135,6 @@ def relaxed_share(term: Term, sustained: float) -> float:
 
 @lean
 def warming(term: Term, rate_square: float, variance: float) -> float:
-    """In K, from the mean squares of the matrix stress's rate and of its swing about the mean."""
+    """In K, from the mean squares of the matrix stress's rate and of its varying part."""
     hysteresis = term["hysteretic_heating"] * math.sqrt(rate_square * variance)
     return term["viscous_heating"] * rate_square + hysteresis

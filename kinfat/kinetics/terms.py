@@ -9,7 +9,7 @@ from kinfat.base.arrays import Floats
 from kinfat.base.constants import GAS_CONSTANT, GPA, MPA
 from kinfat.kinetics import law
 from kinfat.kinetics.law import REFERENCE_TEMPERATURE, S11, S12, S22, TERM, Terms
-from kinfat.material.card import Card
+from kinfat.material.card import Card, own_laws
 from kinfat.material.constituents import matrix_stress, transverse_weights
 from kinfat.material.modes import LONGITUDINAL, TRANSVERSE
 from kinfat.material.rupture import Friction, FrictionTerms
@@ -22,7 +22,9 @@ Row = dict[str, float]  # a term's fields; those left out are zero
 
 def rate_terms(card: Card) -> Terms:
     """The terms of a ply that makes up a very thin wall. See `in_wall`."""
-    rows = [*_barrier_rows(card), *_friction_rows(card)]
+    built_in, laws = [*_barrier_rows(card), *_friction_rows(card)], own_laws(card)
+    rows = [row for row in built_in if row["mode"] not in laws]
+    rows += [_own_row(card, mode) for mode in laws]
     return np.array([tuple(row.get(name, 0) for name in TERM.names or ()) for row in rows], TERM)
 
 
@@ -41,6 +43,18 @@ def in_wall(terms: Terms, card: Card, thickness_m: Floats, shear_support: Floats
     kinking = (terms["kind"] == law.COMPRESSION) & (terms["form"] != law.FRICTION)
     placed["unit_stress"] *= np.maximum(shear_support, 1) ** (kinking * card.fibre_support_exponent)
     return placed
+
+
+def _own_row(card: Card, mode: int) -> Row:
+    """It reads the matrix stress in Pa, and the ply warms as it does under the built-in law."""
+    constants = card.longitudinal if mode == LONGITUDINAL else card.transverse
+    return {
+        "form": law.OWN,
+        "mode": mode,
+        "slip_component": law.NO_SLIP,
+        "unit_stress": 1.0,
+        "viscous_heating": constants.heating_k_s_pa2 / card.cooling_rate_per_s,
+    }
 
 
 def _barrier_rows(card: Card) -> Iterator[Row]:

@@ -1,10 +1,11 @@
-"""The membrane response of many laminates at once, with any of their plies failed.
+"""The membrane response of many laminates at once, with their plies at any levels of damage.
 
 A wall carries an axial flow N and a shear flow q, and no hoop flow: strain = A^-1 (N, 0, q).
 Thermal quantities are affine in the temperature, so their last axis holds the coefficients of
 (1, T) with T in kelvin.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,18 +18,16 @@ from kinfat.laminate.loops import eliminate, runnable
 from kinfat.laminate.stack import Laminate, Material, rotated_stiffness, strain_rotation
 from kinfat.material.card import Card
 from kinfat.material.constituents import matrix_stress
-from kinfat.material.degradation import Degradation, state_of, stiffness_by_state
+from kinfat.material.degradation import Degradation
 from kinfat.material.elastic import IN_PLANE
-from kinfat.material.modes import MODES
-
-_STATES = 2 ** len(MODES)
+from kinfat.material.modes import MODES, TRANSVERSE
 
 
 @dataclass(frozen=True)
 class MembraneState:
-    """The walls' response for one set of failed plies."""
+    """The walls' response in one state of damage."""
 
-    rows: Ints  # (ply,): in the tables of its `Membranes`, by its kind and its failures
+    rows: Ints  # (ply,): in the tables of its `Membranes`, by its kind and its levels
     strain: Floats  # (wall, 3, 2): wall strain per unit of (N, q)
     thermal_strain: Floats  # (wall, 3, 2): strain of the unloaded wall
     axial_modulus: Floats  # (ply,): the ply's axial stress per axial strain of its wall
@@ -77,10 +76,16 @@ class Membranes:
         self.bounds: Ints = np.searchsorted(self.wall, np.arange(len(laminates) + 1))
         self._interpreted = interpreted
 
-        # Plies of one material and angle are of one kind, and share a row for each state.
+        # Plies of one material and angle are of one kind, and share a row for each mix of levels.
+        cards = [material for material in materials if isinstance(material, Card)]
+        self._level_counts = tuple(
+            1 + max((len(degradation.level_ends(card, mode)) for card in cards), default=1)
+            for mode in range(len(MODES))
+        )
         kinds: dict[tuple[int, float], int] = {}
-        self._first_row = _STATES * np.array([kinds.setdefault(k[1:3], len(kinds)) for k in keys])
-        tables = [_material_tables(material, degradation) for material in materials]
+        kind_of = np.array([kinds.setdefault(key[1:3], len(kinds)) for key in keys])
+        self._first_row = math.prod(self._level_counts) * kind_of
+        tables = [_material_tables(each, degradation, self._level_counts) for each in materials]
         stiffness, to_matrix, free_strain, mismatch = (
             np.array(table)[[material for material, _ in kinds]]
             for table in zip(*tables, strict=True)
@@ -96,9 +101,9 @@ class Membranes:
         self.has_thermal_strain = bool(free_strain.any())
         self.undamaged = self.state(self.intact())
 
-    def intact(self) -> Bools:
-        """A (ply, mode) table in which nothing has failed."""
-        return np.zeros((len(self.wall), len(MODES)), dtype=bool)
+    def intact(self) -> Ints:
+        """A (ply, mode) table of levels, with no damage."""
+        return np.zeros((len(self.wall), len(self._level_counts)), dtype=np.int64)
 
     def surroundings(self) -> tuple[Floats, Floats]:
         """`wall_surroundings` of each ply, among those that have a card; NaN for the others."""
@@ -113,9 +118,9 @@ class Membranes:
         """As `state.stress`, if each ply were intact at the strain that its wall has now."""
         return self._stress_per_strain[self._first_row] @ state.strain[self.wall]
 
-    def state(self, failed: Bools, earlier: MembraneState | None = None) -> MembraneState:
-        """With an `earlier` state, only the walls whose failures differ from it are solved."""
-        rows = self._first_row + state_of(failed)
+    def state(self, levels: Ints, earlier: MembraneState | None = None) -> MembraneState:
+        """With an `earlier` state, only the walls whose levels differ from it are solved."""
+        rows = self._first_row + np.ravel_multi_index(tuple(levels.T), self._level_counts)
         if earlier is None:
             walls, plies = len(self.bounds) - 1, len(rows)
             shapes = (walls, 3, 2), (walls, 3, 2), plies, (plies, 4, 2), (plies, 4, 2)
@@ -194,16 +199,25 @@ def wall_surroundings(
 
 
 @lru_cache(maxsize=64)  # the stations of a blade share their materials
-def _material_tables(material: Material, degradation: Degradation) -> tuple[Floats, ...]:
-    """By state: Q and matrix stress per ply stress. Then free strain and mismatch stress."""
-    to_matrix, free_strain, mismatch = np.zeros((4, 4, 3)), np.zeros((3, 2)), np.zeros((4, 4, 2))
+def _material_tables(
+    material: Material, degradation: Degradation, level_counts: tuple[int, ...]
+) -> tuple[Floats, ...]:
+    """Q, matrix stress per ply stress, free strain, and the constituents' mismatch stress.
+
+    All but the free strain have a row for each mix of levels.
+    """
+    states = list(np.ndindex(level_counts))
+    to_matrix, mismatch = np.zeros((len(states), 4, 3)), np.zeros((len(states), 4, 2))
+    free_strain = np.zeros((3, 2))
     if not isinstance(material, Card):
-        return np.array([material.plane_stiffness] * 4), to_matrix, free_strain, mismatch
+        return np.array([material.plane_stiffness] * len(states)), to_matrix, free_strain, mismatch
+    cracked = np.array([degradation.has_failed(material, each, TRANSVERSE) for each in states])
     unit_stress = matrix_stress(material)
     to_matrix[:] = unit_stress[:, :3]
-    to_matrix[2:, :, 1:] = 0  # once cracked, only the fibre-direction stress counts
+    to_matrix[cracked, :, 1:] = 0  # once cracked, only the fibre-direction stress counts
     if material.stress_free_temperature_c is not None:
         warming = [-(material.stress_free_temperature_c + ZERO_CELSIUS), 1.0]
         free_strain[:] = np.outer(material.ply.expansion[IN_PLANE], warming)
-        mismatch[:2] = np.outer(unit_stress[:, 3], warming)
-    return stiffness_by_state(material, degradation), to_matrix, free_strain, mismatch
+        mismatch[~cracked] = np.outer(unit_stress[:, 3], warming)
+    stiffness = np.array([degradation.stiffness(material, each) for each in states])
+    return stiffness, to_matrix, free_strain, mismatch

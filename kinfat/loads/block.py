@@ -27,7 +27,8 @@ class LoadBlock(Brief):
     loads : array of shape (6, time)
         Fx, Fy, Fz in N and Mx, My, Mz in N m, at the section's origin and in its frame: x to the
         suction side, y to the trailing edge, z to the tip. Moments are right-handed, so a positive
-        My stretches the pressure side. A positive Fz is tension.
+        My stretches the pressure side. A positive Fz is tension. A structure that is not a section
+        may have another number of loads, with a row for each.
     time_share : float
         The fraction of the calendar life spent in this block.
     temperature_c : float or sequence of pairs
@@ -58,7 +59,7 @@ class LoadBlock(Brief):
     ) -> None:
         time, values = as_floats("time_s", time_s), as_floats("loads", loads)
         check_time(time)
-        if values.shape != (6, len(time)):
+        if values.ndim != 2 or values.shape[1] != len(time) or not len(values):
             raise InputError(f"the loads have shape {values.shape}", f"Give (6, {len(time)})")
         check_loads(values, time)
         if not 0 <= time_share < np.inf:
@@ -67,7 +68,7 @@ class LoadBlock(Brief):
             sustained = _mean(time, values)
         self.time_s, self.loads, self.time_share = time, values, time_share
         self.temperatures_k, self.temperature_weights = _seasons(temperature_c)
-        self.sustained, self.cyclic = checked("sustained", sustained, 6), cyclic
+        self.sustained, self.cyclic = checked("sustained", sustained, len(values)), cyclic
 
     @property
     def duration_s(self) -> float:
@@ -81,7 +82,7 @@ class LoadBlock(Brief):
 
 
 def checked_blocks(given: Iterable[LoadBlock]) -> list[LoadBlock]:
-    """Their arrays are looked at again, since a caller may have changed them in place."""
+    """Blocks of the six section loads. A caller may have changed their arrays in place."""
     blocks = list(given) if isinstance(given, Iterable) else []
     if not blocks or not all(isinstance(block, LoadBlock) for block in blocks):
         raise InputError("the blocks are not a list of LoadBlock", "Give one, as in [block]")
@@ -130,7 +131,8 @@ def check_time(time: Floats) -> None:
 
 def check_loads(loads: Floats, time: Floats) -> None:
     if not np.isfinite(loads).all():
-        for name, values in zip(COMPONENTS, loads, strict=True):
+        names = COMPONENTS if len(loads) == len(COMPONENTS) else map(str, range(1, len(loads) + 1))
+        for name, values in zip(names, loads, strict=True):
             check_channel(name, values, time)
 
 

@@ -1,9 +1,10 @@
 """The ply card: all that kinfat knows about a unidirectional ply."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from kinfat.base.arrays import Floats
 from kinfat.base.constants import GPA
@@ -12,7 +13,8 @@ from kinfat.base.errors import InputError
 from kinfat.base.schema import Celsius, Model, NonNegative, Number, Positive, read_toml, within
 from kinfat.base.shipped import shipped_or_path
 from kinfat.material.elastic import Elasticity, plane_stiffness
-from kinfat.material.modes import TRANSVERSE
+from kinfat.material.modes import TRANSVERSE, mode_number
+from kinfat.material.own_law import OwnLaw, RateFunction
 from kinfat.material.rupture import (
     Barrier,
     Covariance,
@@ -125,6 +127,7 @@ class Card(Brief, Model):
     fibre_support_exponent: Annotated[Number, Field(ge=0, le=1)] = 0.0
     heating: Heating | None = None
     covariance: Covariance | None = None
+    _laws: tuple[OwnLaw, ...] = PrivateAttr(())
 
     @model_validator(mode="after")
     def _check_consistent(self) -> Self:
@@ -150,6 +153,47 @@ class Card(Brief, Model):
 
     def __hash__(self) -> int:
         return hash(self.name)  # quick, since every ply of a blade is looked up by its card
+
+    def with_law(self, mode: str, function: RateFunction) -> Self:
+        """Give a copy of the card a rate law of your own, in place of the built-in one.
+
+        The copy works in `run_coupon`, `predict`, `assess_section` and `assess_blade`. It cannot be
+        saved or calibrated.
+
+        Parameters
+        ----------
+        mode : {"longitudinal", "transverse"}
+            The mode whose whole rate the function gives.
+        function : callable
+            ``function(time_s, stress_pa, temperature_k)`` returns the Phi of one pass of a history,
+            which is zero or more. A ply fails when its passes add up to 1. `time_s` starts at zero.
+            `stress_pa` is the matrix stress, tension positive, as rows s11, s22, s33 and s12 over
+            time, and is straight between samples. `temperature_k` is one number: the ambient
+            temperature, plus the warming that the card's heating constants give.
+
+        Returns
+        -------
+        Card
+
+        Examples
+        --------
+        >>> import kinfat
+        >>> def an_hour_in_tension(time_s, stress_pa, temperature_k):
+        ...     return time_s[-1] / 3600 * (stress_pa[0].min() > 0)
+        >>> card = kinfat.load_card("upwind-ud").with_law("longitudinal", an_hour_in_tension)
+        >>> round(kinfat.run_coupon(kinfat.layup("0", card), kinfat.Hold(100)).time_s)
+        3600
+        """
+        law = OwnLaw(mode_number(mode), function)
+        copy = self.model_copy()
+        copy._laws = (*(each for each in self._laws if each.mode != law.mode), law)
+        return copy
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A validated copy with new values, each at a dotted key such as "ply.e1_gpa"."""
+        copy = super().changed(changes)
+        copy._laws = self._laws
+        return copy
 
     def scatter(self, mode: int) -> float | None:
         """The standard deviation of log10 life in a mode, if it is known."""
@@ -189,6 +233,19 @@ class Card(Brief, Model):
                 for name, term in terms.items()
                 if term
             ],
+        )
+
+
+def own_laws(card: Card) -> dict[int, OwnLaw]:
+    """By mode, those that `with_law` gave it."""
+    return {law.mode: law for law in card._laws}
+
+
+def require_built_in_law(card: Card, purpose: str) -> None:
+    if own_laws(card):
+        raise InputError(
+            f"card '{card.name}' has a Python function for a law, so it cannot be {purpose}",
+            "Use the card as it was before with_law",
         )
 
 

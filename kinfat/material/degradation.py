@@ -1,10 +1,9 @@
-"""The stiffness that a failed ply keeps."""
+"""The levels of damage that a ply passes through, and the stiffness that it has at each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from kinfat.base.arrays import Bools, Floats, Ints
+from kinfat.base.arrays import Floats
 from kinfat.base.constants import GPA
 from kinfat.material.card import Card
 from kinfat.material.elastic import plane_stiffness
@@ -13,29 +12,35 @@ from kinfat.material.modes import LONGITUDINAL, TRANSVERSE
 
 @dataclass(frozen=True)
 class Degradation:
-    """`bridging` lets a card's cracked plies keep their shear stiffness, if the card asks."""
+    """The published rule: in each mode a ply is intact, at level 0, until it fails.
+
+    A gradual rule overrides `level_ends` and `stiffness`. With `bridging`, a cracked ply keeps its
+    shear stiffness if its card says so.
+    """
 
     residual_factor: float = 0.01
     isotropic: bool = False
     bridging: bool = True
 
+    def level_ends(self, card: Card, mode: int) -> Sequence[float]:
+        """The Phi at which each level ends. They rise to 1, where the ply has failed."""
+        return (1.0,)
 
-def state_of(failed: Bools) -> Ints:
-    """Each ply's row of `stiffness_by_state`, from a (ply, mode) table of failures."""
-    return failed[:, LONGITUDINAL] + 2 * failed[:, TRANSVERSE]
+    def stiffness(self, card: Card, levels: Sequence[int]) -> Floats:
+        """The ply's Q in Pa, given its level in each mode."""
+        ruptured, cracked = (self.has_failed(card, levels, m) for m in (LONGITUDINAL, TRANSVERSE))
+        intact, residual = card.plane_stiffness, self.residual_factor
+        if not (ruptured or cracked):
+            return intact
+        if self.isotropic:
+            return residual * intact
+        weakened = _mixed(card, residual if ruptured else 1.0, residual if cracked else 1.0)
+        if not ruptured and self.bridging and card.cracked_ply != "open":
+            weakened[2, 2] = intact[2, 2]
+        return weakened
 
-
-def stiffness_by_state(card: Card, degradation: Degradation) -> Floats:
-    """Q when intact, after longitudinal failure, after transverse failure and after both."""
-    intact, residual = card.plane_stiffness, degradation.residual_factor
-    if degradation.isotropic:
-        return np.array([intact, *[residual * intact] * 3])
-    cracked = _mixed(card, 1.0, residual)
-    if degradation.bridging and card.cracked_ply != "open":
-        cracked[2, 2] = intact[2, 2]
-    return np.array(
-        [intact, _mixed(card, residual, 1.0), cracked, _mixed(card, residual, residual)]
-    )
+    def has_failed(self, card: Card, levels: Sequence[int], mode: int) -> bool:
+        return levels[mode] >= len(self.level_ends(card, mode))
 
 
 def _mixed(card: Card, fibre_factor: float, matrix_factor: float) -> Floats:

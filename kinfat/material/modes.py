@@ -1,4 +1,48 @@
-"""The ways in which a ply fails. An array's mode axis runs in this order."""
+"""The ways in which a ply fails. The solver, the verdict, the report and the files follow `MODES`.
 
-MODES: tuple[str, ...] = ("longitudinal", "transverse")
-LONGITUDINAL, TRANSVERSE = range(len(MODES))
+They read it when they run, and an array's mode axis is in its order.
+"""
+
+from typing import NamedTuple
+
+from kinfat.base.errors import InputError, suggestion
+
+
+class FailureMode(NamedTuple):
+    label: str  # heads its row in a table
+    ends_the_blade: bool  # whether a blade with such a failure does not pass
+    subject: str  # with the verb, as in "the matrix cracks"
+    verb: str
+    damage: str  # as in "it lasts with cracks"
+    against: str  # as in "a margin of 1.2 against cracks"
+
+
+MODES = {
+    "longitudinal": FailureMode(
+        label="Along the fibres",
+        ends_the_blade=True,
+        subject="a ply",
+        verb="fails along its fibres",
+        damage="failed plies",
+        against="along the fibres",
+    ),
+    "transverse": FailureMode(
+        label="Matrix cracks",
+        ends_the_blade=False,
+        subject="the matrix",
+        verb="cracks",
+        damage="cracks",
+        against="against cracks",
+    ),
+}
+LONGITUDINAL, TRANSVERSE = 0, 1
+
+
+def mode_number(name: str) -> int:
+    if name not in MODES:
+        raise InputError(f"{name!r} is not a mode", suggestion(str(name), MODES))
+    return list(MODES).index(name)
+
+
+def mode_name(number: int) -> str:
+    return list(MODES)[number]

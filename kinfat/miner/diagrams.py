@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from kinfat.base.arrays import Floats, checked
-from kinfat.base.compiled import compiled
+from kinfat.base.compiled import compiled, lean
 from kinfat.base.errors import InputError, require_positive, suggestion, warn
 from kinfat.loads.waveforms import unit_cycle
 from kinfat.material.elastic import STIFFEST_GPA
@@ -62,11 +62,14 @@ class ShiftedLinearDiagram:
     def damage(self, means: Floats, amplitudes: Floats) -> Floats:
         """1 / N for each cycle; 1 for a cycle outside the diagram."""
         tension, compression = self.tensile_strength, self.compressive_strength
-        # The formula above, divided through by 2 gb, so that each array is passed over less often.
+        # The formula above, divided through by 2 gb.
         centre = (tension - compression) / (2 * self.static_factor)
-        room = np.abs(means - centre) * (-self.static_factor / self.fatigue_factor)
-        room += (tension + compression) / (2 * self.fatigue_factor)
-        return _power(amplitudes / np.maximum(room, amplitudes + 1e-300), self.slope)
+        apex = (tension + compression) / (2 * self.fatigue_factor)
+        fall = self.static_factor / self.fatigue_factor
+        cycles = np.array(np.broadcast_arrays(means, amplitudes), dtype=float)
+        flat = cycles.reshape(2, -1)
+        _shifted_linear(flat[0], flat[1], centre, apex, fall, float(self.slope))
+        return cycles[0]
 
 
 @dataclass(frozen=True)
@@ -149,14 +152,24 @@ def per_mpa(diagram: Diagram, modulus_gpa: float | None) -> float:
     return per_strain(diagram, modulus_gpa) / (1e3 * modulus_gpa)
 
 
-def _power(base: Floats, exponent: float) -> Floats:
-    """Slopes are mostly whole numbers, and multiplying is then several times as quick."""
-    if exponent % 1:
-        return base**exponent
-    if exponent == 1:
-        return base
-    half = _power(base, exponent // 2)
-    return half * half * base if exponent % 2 else half * half
+@lean
+def _shifted_linear(
+    means: Floats, amplitudes: Floats, centre: float, apex: float, fall: float, slope: float
+) -> None:
+    """The damage takes the place of the means, and the amplitudes serve as scratch space."""
+    damage, ratios = means, amplitudes
+    for i in range(len(means)):
+        room = apex - fall * abs(means[i] - centre)
+        ratios[i] = amplitudes[i] / np.maximum(room, amplitudes[i] + 1e-300)
+    whole, rest = int(slope), slope % 1
+    damage[:] = 1.0
+    for i in range(len(means) if rest else 0):
+        damage[i] = ratios[i] ** rest
+    while whole:  # by squaring, which is several times as quick as a power
+        for i in range(len(means)):
+            damage[i] *= ratios[i] if whole % 2 else 1.0
+            ratios[i] *= ratios[i]
+        whole //= 2
 
 
 def _ray(r: float) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from kinfat.coupons.ply_diagram import life_lines, strengths_mpa
 from kinfat.loads.waveforms import unit_cycle
 from kinfat.material.card import Card
-from kinfat.material.modes import LONGITUDINAL, MODES
+from kinfat.material.modes import LONGITUDINAL, mode_name
 from kinfat.material.rupture import Series
 from kinfat.report.axes import legend_below
 from kinfat.report.wording import margin as margin_in_words
@@ -31,7 +31,7 @@ def plot_card_diagram(
 ) -> Axes:
     """The service point is a ply stress in the direction of the mode."""
     recorded = (card.evidence.tested if card.evidence else None) or ()
-    tested = [series for series in recorded if series.mode == MODES[mode]]
+    tested = [series for series in recorded if series.mode == mode_name(mode)]
     direction = "along" if mode == LONGITUDINAL else "across"
     _draw_lives(card, mode, frequency_hz, temperature_c, tested, ax)
     _draw_tests(tested, ax)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from kinfat.assessment.reliability.chance import failure_probability
 from kinfat.assessment.results import BladeResult
 from kinfat.material.card import Card
-from kinfat.material.modes import MODES
+from kinfat.material.modes import MODES, TRANSVERSE
 from kinfat.report import cause_plots, plots
 from kinfat.report.card_diagram import plot_card_diagram
 from kinfat.report.damage.plots import plot_damage_map
@@ -52,6 +52,8 @@ def _of_causes(result: BladeResult, summary: dict[str, Any]) -> Iterator[tuple[s
         if (cause := summary["margins"].get(name)) and (causes := sections[cause["span"]].causes):
             yield f"{name}_stretch", partial(cause_plots.plot_stretch, causes, mode)
             card = Card.parse(result.inputs["cards"][cause["card"]])
+            if mode > TRANSVERSE or card.name in result.inputs.get("cards_with_own_laws", ()):
+                continue  # the card's constants give no diagram for it
             service = *causes.stress_mpa[mode], cause["frequency_hz"] or 1.0
             given: tuple[Any, ...] = (
                 card,

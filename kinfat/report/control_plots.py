@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from kinfat.assessment.control.outcome import Outcome
 from kinfat.base.errors import InputError
-from kinfat.report.plots import STYLES
+from kinfat.report.plots import style_of
 
 
 def plot_energy_against_life(swept: Sequence[Outcome], setting: str, method: str, ax: Axes) -> None:
@@ -18,7 +18,7 @@ def plot_energy_against_life(swept: Sequence[Outcome], setting: str, method: str
     if np.isnan(energies).any():
         raise InputError("the run's blocks have no power to plot", "Give its loads a power channel")
     errors = [each.errors["life_years"][method] for each in swept]
-    ax.errorbar(lives, energies, xerr=errors, **STYLES[method])
+    ax.errorbar(lives, energies, xerr=errors, **style_of(method))
     for each, place in zip(swept, zip(lives, energies, strict=True), strict=True):
         ax.annotate(f"{vars(each.settings)[setting]:g}", place, (5, 5), textcoords="offset points")
     ax.set(xlabel=f"{method.capitalize()} life, years", ylabel="Energy, MWh a year")

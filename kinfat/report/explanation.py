@@ -24,7 +24,7 @@ def cause_in_words(cause: dict[str, Any]) -> str:
         if abs(share) >= _NOTABLE_LOAD
     ]
     if notable:
-        text += f"Its damage answers to {', '.join(notable)}. "
+        text += f"Its damage is driven by {', '.join(notable)}. "
     sustained = cause["sustained_share"]
     return (
         f"{text}{percent(1 - sustained)} of it is from cycling, and the rest from sustained stress."
@@ -75,5 +75,5 @@ def _reasons(summary: dict[str, Any], miner: dict[str, Any], along: dict[str, An
             "is from sustained stress."
         )
     if summary["margins"]["transverse"]["load_margin"] < along["load_margin"]:
-        reasons.append("It knows no cracks, nor the stress that they pass on.")
+        reasons.append("It ignores cracks, and the stress that they pass on.")
     return reasons

@@ -13,6 +13,7 @@ from kinfat.assessment.summary import first_by_method, summarise
 from kinfat.base.cores.workers import Meanwhile, can_fork, in_order
 from kinfat.base.text import printable
 from kinfat.formats.output import plain_data
+from kinfat.material.modes import MODES
 from kinfat.report import plots, wording
 from kinfat.report.charts import image, report_charts
 from kinfat.report.damage.viewer import viewer_data
@@ -31,6 +32,7 @@ def templates() -> jinja2.Environment:
         finalize=_inert,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals.update(modes=MODES, estimates=wording.ESTIMATES)
     environment.filters.update(
         years=wording.years,
         damage=wording.damage,
@@ -39,6 +41,7 @@ def templates() -> jinja2.Environment:
         life=wording.life,
         life_range=wording.life_range,
         margin=wording.margin,
+        marked_margin=wording.marked_margin,
         chance=wording.chance,
         percent=wording.percent,
         in_words=cause_in_words,

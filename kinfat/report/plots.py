@@ -15,7 +15,7 @@ from kinfat.base.text import printable
 from kinfat.material.modes import MODES
 from kinfat.report.axes import axes_or_new, legend_below
 
-STYLES: dict[str, dict[str, Any]] = {
+_STYLES: dict[str, dict[str, Any]] = {
     "longitudinal": {"color": "#00467f", "marker": "o", "linestyle": "-"},
     "transverse": {"color": "#d55e00", "marker": "s", "linestyle": "--"},
     "miner": {"color": "#777777", "marker": "^", "linestyle": ":"},
@@ -23,6 +23,10 @@ STYLES: dict[str, dict[str, Any]] = {
 _STIFFNESS_STYLES = {"Flapwise": "-", "Edgewise": "--", "Torsional": "-.", "Shear": ":"}
 _LEVELS = 200  # to which a curve of stiffness is drawn, over its own range
 _LIFE_DECADES = 6  # shown above the design life
+
+
+def style_of(method: str) -> dict[str, Any]:
+    return _STYLES.get(method, {"color": "#009e73", "marker": "D", "linestyle": "-."})
 
 
 def plot_life(result: BladeResult, ax: Axes | None = None) -> Axes:
@@ -65,7 +69,7 @@ def plot_life(result: BladeResult, ax: Axes | None = None) -> Axes:
                 shown,
                 label=_title(method),
                 markersize=4,
-                **STYLES[method],
+                **style_of(method),
             )
     ax.axhline(design, color="black", linewidth=1, label=f"Design life, {design:g} years")
     ax.set(xlabel="Span fraction", ylabel="First failure, years", yscale="log", xlim=(0, 1))
@@ -105,7 +109,7 @@ def plot_failures(result: BladeResult, ax: Axes | None = None) -> Axes:
     for number, mode in enumerate(MODES):
         times = np.sort(years[failed[:, number], number])
         shares = np.append(np.arange(len(times) + 1), len(times)) / max(len(failed), 1)
-        style: dict[str, Any] = STYLES[mode] | {"marker": ""}
+        style: dict[str, Any] = style_of(mode) | {"marker": ""}
         ax.step(
             [start, *np.maximum(times, start), design],
             shares,
@@ -199,8 +203,8 @@ def plot_wind_damage(result: BladeResult, ax: Axes | None = None) -> Axes:
         worst, width = table[table.sum(axis=1).argmax()], 0.8 / len(rates)
         places = np.arange(len(labels)) + width * (number + 0.5) - 0.4
         look = {
-            "color": STYLES[method]["color"],
-            "hatch": ("", "//", "..")[number],
+            "color": style_of(method)["color"],
+            "hatch": ("", "//", "..", "xx")[number % 4],
             "edgecolor": "white",
         }
         ax.bar(places, worst @ to_labels / worst.sum(), width, label=_title(method), **look)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from kinfat.assessment.summary import first_by_method
+from kinfat.material.modes import MODES
 from kinfat.report import wording
 from kinfat.report.wording import LOAD_NAMES, STIFFNESS_NAMES, margin, percent
 
@@ -25,16 +26,19 @@ def verdict(summary: Summary) -> tuple[str, str]:
 def advice(summary: Summary) -> dict[str, str]:
     """By label: the margin, what to work on, how sure it is, and what the run covers."""
     lines, least = {}, summary["margins"]
-    if "longitudinal" in least:
-        along, across = least["longitudinal"], least["transverse"]
-        lines["Margin"] = (
-            f"{margin(along['load_margin'])} times these loads along the fibres, and "
-            f"{margin(across['load_margin'])} times against cracks."
+    if margins := {name: least[name]["load_margin"] for name in MODES if name in least}:
+        phrases = [(wording.marked_margin(least[name]), MODES[name].against) for name in margins]
+        first, *others = (f"{figure} times {against}" for figure, against in phrases)
+        *others, last = first.replace("times", "times these loads", 1), *others
+        lines["Margin"] = f"{', '.join(others)}, and {last}."
+        ending = min(
+            (name for name in margins if MODES[name].ends_the_blade), key=margins.__getitem__
         )
-        # Cracks come first, but they are the matter only where the fibres hold.
-        mode = "transverse" if along["load_margin"] >= 1 > across["load_margin"] else "longitudinal"
+        # Cracks come first, but they are the matter only where nothing ends the blade.
+        lowest = min(margins, key=margins.__getitem__)
+        mode = lowest if margins[ending] >= 1 > margins[lowest] else ending
         lines["Work on"] = _work(least[mode], mode)
-        lines["How sure"] = _sureness(summary)
+        lines["How sure"] = _sureness(summary, ending)
     return lines | {"Covers": _covers(summary)}
 
 
@@ -49,21 +53,31 @@ def _outcome(summary: Summary, complete: bool = True) -> tuple[str, str]:
             f"% span loses half of its {STIFFNESS_NAMES[section['failed_stiffness']]} stiffness "
             f"after about {wording.life(when, design)}."
         )
-    if "longitudinal" not in firsts:
+    kinetic = sorted((first["life_years"], name) for name, first in firsts.items() if name in MODES)
+    if not kinetic:
         return "unknown", "No ply has a card, so kinetic theory gives no life for this blade."
-    along, across = firsts["longitudinal"], firsts["transverse"]
-    if along["life_years"] <= design:
-        return "fails", (
-            f"The blade does not pass: a ply fails along its fibres after about "
-            f"{wording.life(along, design)}, though no section fails in {design:g} years."
-        )
-    if across["life_years"] > design:
+    failures = [
+        (MODES[name], wording.life(firsts[name], design))
+        for life, name in kinetic
+        if life <= design
+    ]
+    for mode, life in failures:
+        if mode.ends_the_blade:
+            return "fails", (
+                f"The blade does not pass: {mode.subject} {mode.verb} after about {life}, though "
+                f"no section fails in {design:g} years."
+            )
+    if not failures:
         return "lasts", f"{'It passes. ' * complete}No assessed ply fails in {design:g} years."
-    opening = f"It passes, and lasts {design:g} years with cracks: the" if complete else "The"
-    return "damaged", (
-        f"{opening} matrix first cracks after about {wording.life(across, design)}, and no "
-        "assessed ply fails along its fibres."
+    onsets = ", ".join(
+        f"{mode.subject} first {mode.verb} after about {life}" for mode, life in failures
     )
+    ending = " or ".join(mode.verb for mode in MODES.values() if mode.ends_the_blade)
+    facts = f"{onsets}, and no assessed ply {ending}."
+    if not complete:
+        return "damaged", facts[0].upper() + facts[1:]
+    damage = " and ".join(mode.damage for mode, _ in failures)
+    return "damaged", f"It passes, and lasts {design:g} years with {damage}: {facts}"
 
 
 def _gaps(summary: Summary) -> str:
@@ -78,10 +92,9 @@ def _gaps(summary: Summary) -> str:
 
 
 def _work(cause: Summary, mode: str) -> str:
-    what = "cracks" if mode == "transverse" else "fails along its fibres"
     text = (
         f"Layer {cause['layer'] or cause['material']} {wording.place(cause)}, whose "
-        f"{cause['angle_deg']:.3g}° ply {what} first."
+        f"{cause['angle_deg']:.3g}° ply {MODES[mode].verb} first."
     )
     if cause["carrying_layer"] != cause["layer"]:
         text += f" It follows the strain of the stiffer {cause['carrying_layer']}."
@@ -90,19 +103,21 @@ def _work(cause: Summary, mode: str) -> str:
     return text
 
 
-def _sureness(summary: Summary) -> str:
-    along, across = (summary["certainty"][mode] for mode in ("longitudinal", "transverse"))
-    low, high = summary["margins"]["longitudinal"]["load_margin_range"]
-    text = f"The tests leave the margin along the fibres open from {margin(low)} to {margin(high)}"
+def _sureness(summary: Summary, mode: str) -> str:
+    chances = {name: each["failure_probability"] for name, each in summary["certainty"].items()}
+    low, high = summary["margins"][mode]["load_margin_range"]
+    text = f"The tests leave the margin {MODES[mode].against} open "
+    text += f"from {margin(low)} to {margin(high)}"
     text += ", so they do not settle whether it passes." if low < 1 <= high else "."
-    if along["failure_probability"] is None:
+    if chances[mode] is None:
         return f"{text} A card has no scatter, so no chance of failure is given."
     text += (
         f" With scatter and uncertain loads, the chance of such a failure in "
-        f"{summary['design_life_years']:g} years is {wording.chance(along['failure_probability'])}"
+        f"{summary['design_life_years']:g} years is {wording.chance(chances[mode])}"
     )
-    if across["failure_probability"] is not None:
-        text += f", and that of cracks {wording.chance(across['failure_probability'])}"
+    for name, chance in chances.items():
+        if name != mode and chance is not None:
+            text += f", and that of {MODES[name].damage} {wording.chance(chance)}"
     return f"{text}."
 
 

@@ -18,6 +18,7 @@ LOAD_NAMES = {
     "My": "flapwise moment",
     "Mz": "torque",
 }
+ESTIMATES = "A margin after ~ is an estimate, which no run at those loads has confirmed."
 _WIDE = 3  # a life whose range spans more than this factor has one digit
 
 
@@ -62,6 +63,15 @@ def margin(value: float | None) -> str:
     if value >= 10:
         return "over 1000" if math.isinf(value) else f"{math.floor(value)}"
     return f"{math.floor(100 * value + 1e-9) / 100:.2f}"
+
+
+def marked_margin(entry: dict[str, Any]) -> str:
+    """An entry's load margin, after a tilde if it is an estimate."""
+    return "~" * is_estimate(entry) + margin(entry.get("load_margin"))
+
+
+def is_estimate(entry: dict[str, Any] | None) -> bool:
+    return entry is not None and entry.get("load_margin_confirmed") is False
 
 
 def chance(value: float | None) -> str:

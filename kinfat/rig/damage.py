@@ -13,9 +13,9 @@ from kinfat.assessment.results import MinerDamage, Plies, SectionResult
 from kinfat.base.arrays import Bools, Floats, Ints
 from kinfat.base.constants import MM
 from kinfat.kinetics.kernels.histories import pack
-from kinfat.kinetics.kernels.rates import SHORT, lone_rates
 from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.law import Terms
+from kinfat.kinetics.rates import SHORT, lone_rates
 from kinfat.kinetics.terms import in_wall, rate_terms
 from kinfat.laminate.membranes import wall_surroundings
 from kinfat.loads.block import LoadBlock

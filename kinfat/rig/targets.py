@@ -7,7 +7,7 @@ import numpy as np
 
 from kinfat.assessment.results import BladeResult, SectionResult, cards_of
 from kinfat.base.constants import MPA
-from kinfat.base.errors import warn
+from kinfat.base.errors import InputError, warn
 from kinfat.material.card import Card
 from kinfat.material.constituents import matrix_stress
 from kinfat.material.modes import LONGITUDINAL
@@ -84,6 +84,12 @@ def matched_loads(
     result: BladeResult, rig: dict[str, Any], tests: Collection[str] | None = None
 ) -> list[TargetLoads]:
     """By default, for every kind of test."""
+    if names := result.inputs.get("cards_with_own_laws"):
+        raise InputError(
+            f"the result does not hold the Python laws of {', '.join(names)}, so no test can be "
+            "matched to its damage",
+            "Assess the blade with built-in laws",
+        )
     settings, cards = RigSettings.parse(rig), cards_of(result)
     diagrams = {name: diagram_from_data(data) for name, data in result.inputs["diagrams"].items()}
     return [

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kinfat.assessment.results import METHODS, BladeResult, SectionResult
+from kinfat.assessment.results import BladeResult, SectionResult, methods
 from kinfat.base.arrays import Floats, Ints
-from kinfat.material.modes import MODES
+from kinfat.material.modes import MODES, mode_number
 
 COLUMNS = (
     *("span", "element", "side", "layer", "material", "angle_deg"),
@@ -30,7 +30,7 @@ def damages(section: SectionResult, method: str) -> tuple[Ints, Floats]:
     if method == "miner":
         miner = section.miner
         return (miner.element, miner.damage) if miner else (np.empty(0, np.int64), np.empty(0))
-    plies, mode = section.plies, MODES.index(method)
+    plies, mode = section.plies, mode_number(method)
     with np.errstate(divide="ignore"):
         past_failure = section.design_life_years / plies.life_years[:, mode]
     return plies.element, np.where(plies.failed[:, mode], past_failure, plies.phi[:, mode])
@@ -53,7 +53,7 @@ def by_element(service: SectionResult, test: SectionResult, method: str) -> Trie
 
 def untried(service: BladeResult, test: BladeResult) -> Iterator[dict[str, Any]]:
     """For each method and side, the stations at which damage that matters is not reproduced."""
-    for method in METHODS:
+    for method in methods():
         found = [
             by_element(*pair, method) for pair in zip(service.sections, test.sections, strict=True)
         ]

@@ -1,84 +1,166 @@
-"""The factor on the loads at which a mode's first failure falls at the end of the life."""
+"""The factor on the loads at which a mode's first failure, or the structure's, ends the life.
+
+Each trial is a run of the event loop at one factor. An estimate comes from trials at coarse
+tolerances. A confirmed margin comes from trials at the user's own settings, and is at most 1 %
+above a factor at which the structure lasted.
+"""
 
 import math
+from collections.abc import Callable, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from kinfat.solver.rough import RoughLife, RoughSolver
+from kinfat.base.arrays import Floats, Ints
+from kinfat.material.modes import MODES
+from kinfat.solver.orders import Phase, Schedule
+from kinfat.solver.progressive import Life, follow
+from kinfat.solver.rates.integrator import Integrator
+from kinfat.solver.settings import Settings
+from kinfat.solver.slots import ply_and_mode, slot_of
 
 LEAST, GREATEST = 1e-3, 1e3  # beyond these a margin is given as zero, or as infinite
-_COARSE, _FINE = 0.3, 0.06  # batches, as shares of the life
-_NEAR = 0.08  # in ln life; from here the slope does the rest
-_STALE = 0.02  # the change in the factor over which an anchor is trusted
-_LONGEST_STEP = 1.5  # in ln factor
-_MOST_TRIALS = 25
-_HORIZON = 30.0  # lives
-_BEFORE_A_JUMP = 0.92
+JUST_UNDER_ONE = 1 - 1e-6
+_CONFIRMED, _ESTIMATED = 0.01, 0.1  # the last correction of each, in ln factor
+_COARSE = {"refresh_tolerance": 0.3, "failure_tolerance": 0.25}
+_MOST_STEPS = 30
+_HORIZON = 30.0  # lives, for which a trial goes on to find its failure
+_LONGEST_STEP, _NUDGE = 1.5, 0.03  # in ln factor
+_PAST_FIRST_FAILURE = 1.8  # a search starts within this times the load of any first failure
+
+
+class Trial(NamedTuple):
+    factor: float
+    life: Life
+    time_s: float  # of the first failure that counts
+    ply: int  # the one that is then nearest to failure in the mode
 
 
 class Margin(NamedTuple):
     factor: float
-    last_trial: RoughLife
+    trials: Sequence[Trial]  # the last is the nearest; an estimate may need none
+    ply: int  # the one that sets it
+    levels: Ints  # (ply, mode): of all plies, just before that one fails
 
 
-def load_margin(solver: RoughSolver, mode: int, life_s: float) -> Margin:
-    """By Newton's method on rough lives, within a bracket, since cracks can make a life jump."""
-    anchored_at: dict[int, float] = {}
-    factor, batch, low, high = (
-        _if_nothing_fails_sooner(solver, mode, life_s),
-        _COARSE,
-        0.0,
-        math.inf,
-    )
-    for _ in range(_MOST_TRIALS):
-        life = solver.follow(factor, mode, life_s, batch, _HORIZON)
-        if not len(life.deciding):
-            return Margin(math.inf, life)
-        time, is_fine = life.time, batch == _FINE or len(life.forecasts) == 1
-        if abs(anchored_at.get(int(life.deciding[0]), 0) / factor - 1) > _STALE:
-            anchored_at |= dict.fromkeys(life.deciding.tolist(), factor)
-            time = solver.correct(life)
-        aim = _aim(life) * life_s
-        miss, shift = _log_ratio(time, aim), abs(_log_ratio(time, life.time))
-        if shift > _NEAR / 3:
-            low, high = 0.0, math.inf
-        elif is_fine:
-            low, high = (factor, high) if miss > 0 else (low, factor)
-        factor *= math.exp(np.clip(miss / solver.slope(life), -_LONGEST_STEP, _LONGEST_STEP))
-        if is_fine and abs(miss) < _NEAR and shift < _NEAR / 3:
-            break
-        if not LEAST < factor < GREATEST:
-            return Margin(0.0 if factor < 1 else math.inf, life)
-        if not low < factor < high:
-            factor = math.sqrt(low * high) if low and high < math.inf else factor
-        if high < 1.003 * low:
-            factor = high
-            break
-        batch = _FINE if abs(miss) < 1.5 else batch
-    return Margin(factor, life)
+class MarginSearch:
+    """Its factors are further ones, on top of the load factor of the `settings`."""
+
+    def __init__(
+        self, integrator: Integrator, schedule: Schedule, life_s: float, settings: Settings
+    ) -> None:
+        self._integrator, self._structure = integrator, integrator.structure
+        self._schedule, self._life_s, self._settings = schedule, life_s, settings
+
+    def estimates(self, run: Life) -> list[Margin]:
+        """For each mode, given the `run` at the given loads."""
+        intact = [self._if_intact(mode, run) for mode in range(len(MODES))]
+        first, found = min(each.factor for each in intact), []
+        for mode, margin in enumerate(intact):
+            lasts = run.lives_s[:, mode].min() > self._life_s
+            # The first failure of all meets an intact structure, unless its damage is gradual.
+            sudden = self._structure.last_levels.max() == 1
+            if not (sudden and margin.factor == first and lasts == (first >= 1)):
+                guess = min(margin.factor, _PAST_FIRST_FAILURE * first)
+                margin = self._search(mode, guess, lasts, confirming=False)
+            found.append(margin)
+        return found
+
+    def confirm(self, mode: int, estimate: float) -> Margin:
+        """An `estimate` is under 1 just where the run at the given loads failed."""
+        return self._search(
+            mode, estimate * math.exp(-_CONFIRMED / 4), estimate >= 1, confirming=True
+        )
+
+    def _search(self, mode: int, factor: float, lasts: bool, confirming: bool) -> Margin:
+        """Newton's method on ln life against ln load, in a bracket, since lives can jump."""
+        low, high = (1.0, math.inf) if lasts else (0.0, JUST_UNDER_ONE)
+        precision, trials = _CONFIRMED if confirming else _ESTIMATED, []
+        for number in count():
+            factor = min(max(factor, low, LEAST), high, GREATEST)
+            trials.append(trial := self._trial(mode, factor, confirming))
+            lasts = trial.time_s > self._life_s
+            low, high = (factor, high) if lasts else (low, factor)
+            if low >= GREATEST or high <= LEAST:
+                aim = low = high = math.inf if lasts else 0.0
+                break
+            step = _log(trial.time_s / self._life_s) / self._slope(trial, mode)
+            aim = factor * math.exp(np.clip(step, -_LONGEST_STEP, _LONGEST_STEP))
+            if high <= low * (1 + _CONFIRMED) or (
+                abs(step) < precision and (lasts or not confirming)
+            ):
+                break
+            # The least step doubles, so that a misleading slope cannot stall the search.
+            least = math.exp(_CONFIRMED * 2.0 ** min(number - 1, 7))
+            aim *= math.exp(-_CONFIRMED / 2)
+            factor = max(aim, low * least) if lasts else min(aim, high / least)
+            if not low < factor < high:
+                factor = math.sqrt(low * high)
+        levels = trial.life.levels_before(trial.time_s)
+        return Margin(min(max(aim, low), high), trials, trial.ply, levels)
+
+    def _trial(self, mode: int, factor: float, confirming: bool) -> Trial:
+        changes = {"load_factor": factor * self._settings.load_factor}
+        settings = self._settings.model_copy(update=changes if confirming else changes | _COARSE)
+        beyond = Phase(self._integrator.time_shares, _HORIZON * self._life_s)
+        life = follow(self._integrator, self._schedule, settings, mode, [beyond], not confirming)
+        assessed, lives = np.unique(self._structure.items.plies), life.lives_s[:, mode]
+        ply = assessed[np.lexsort((-life.phi[assessed, mode], lives[assessed]))[0]]
+        return Trial(factor, life, float(lives[ply]), int(ply))
+
+    def _slope(self, trial: Trial, mode: int) -> float:
+        """Of ln rate against ln load, in the ply whose failure ended the trial."""
+        life, slot = trial.life, int(slot_of(trial.ply, mode))
+        if life.broken:
+            slot = int((life.level_times_s == life.end_time_s).any(axis=2).argmax())
+        items = np.flatnonzero(self._structure.items.slots == slot)
+        rates = self._rates(items, life.levels_before(trial.time_s))
+        here, above = (rates(trial.factor * math.exp(nudge)).max() for nudge in (0, _NUDGE))
+        return max(math.log(above / here) / _NUDGE, 1.0) if 0 < here < above else 1.0
+
+    def _if_intact(self, mode: int, run: Life) -> Margin:
+        """The margin that a mode would have if nothing else failed first.
+
+        A factor on the loads hardly changes the order of the plies in one term and one history, so
+        only those that lead in some term or some history are looked at.
+        """
+        items, intact = self._structure.items, self._structure.intact()
+        own = np.flatnonzero(items.terms["mode"] == mode)
+        if not len(own):
+            return Margin(math.inf, (), int(items.plies[0]), intact)
+        first, overall = run.first_rates[own], run.first_rates[own] @ self._integrator.overall
+        kinds = self._structure.material_of[items.plies] * (items.numbers.max() + 1) + items.numbers
+        by_kind = [np.where(kinds[own] == kind, overall, -1).argmax() for kind in set(kinds[own])]
+        whole = np.bincount(items.slots[own], overall)[items.slots[own]]
+        leading = own[[whole.argmax(), *by_kind, *first.argmax(axis=0)]]
+        rates = self._rates(np.flatnonzero(np.isin(items.slots, items.slots[leading])), intact)
+        factor, low, high = 1.0, 0.0, math.inf
+        for _ in range(_MOST_STEPS):
+            by_slot = rates(factor)
+            here, above = by_slot.max(), rates(factor * math.exp(_NUDGE)).max()
+            low, high = (factor, high) if here * self._life_s < 1 else (low, factor)
+            slope = max(_log(above) - _log(here), _NUDGE) / _NUDGE
+            step = float(np.clip(-_log(here * self._life_s) / slope, -_LONGEST_STEP, 0.7))
+            factor *= math.exp(step)
+            if abs(step) < _CONFIRMED or not LEAST < factor < GREATEST:
+                break
+            factor = factor if low < factor < high else math.sqrt(low * high)
+        factor = 0.0 if factor <= LEAST else math.inf if factor >= GREATEST else factor
+        slot = by_slot.argmax() if here > 0 else items.slots[own[0]]
+        return Margin(factor, (), ply_and_mode(int(slot))[0], intact)
+
+    def _rates(self, items: Ints, levels: Ints) -> Callable[[float], Floats]:
+        """Each slot's rate from these items, as a function of the factor."""
+        slots, probe = self._structure.items.slots[items], self._integrator.probe(self._settings)
+        stress_map = self._structure.respond(levels).stress_map.scaled(self._settings.load_factor)
+
+        def by_slot(factor: float) -> Floats:
+            rates = probe.rates(stress_map, items, factor) @ probe.shares
+            return np.bincount(slots, rates, 1).astype(float)
+
+        return by_slot
 
 
-def _if_nothing_fails_sooner(solver: RoughSolver, mode: int, life_s: float) -> float:
-    factor = 1.0
-    for _ in range(12):
-        here, above = (solver.fastest_intact(mode, factor * step) for step in (1, 1.01))
-        if not 0 < here < above:
-            break
-        change = -math.log(here * life_s) * math.log(1.01) / math.log(above / here)
-        factor = min(max(factor * math.exp(np.clip(change, -2, 0.7)), 2 * LEAST), GREATEST / 2)
-        if abs(change) < 1e-3:
-            break
-    return factor
-
-
-def _aim(life: RoughLife) -> float:
-    """As a share of the life. A run sees no crack after its end, so where one that comes last
-    sets off the failure, the aim is a little early: under 1 % in load."""
-    times, ends = life.forecasts.T
-    earlier = ends[np.searchsorted(times, _BEFORE_A_JUMP * life.time, side="right") - 1]
-    return _BEFORE_A_JUMP if earlier > 1.15 * life.time else 1.0
-
-
-def _log_ratio(time: float, other: float) -> float:
-    return math.log(min(max(time, 1e-300), 1e300)) - math.log(min(max(other, 1e-300), 1e300))
+def _log(ratio: float) -> float:
+    return math.log(min(max(ratio, 1e-300), 1e300))

@@ -1,12 +1,23 @@
 """The orders in which the load blocks can fill a life."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from kinfat.base.arrays import Floats
-from kinfat.solver.progressive import Phase
 from kinfat.solver.settings import Settings
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A stretch of the life in which each block takes a steady share of the time."""
+
+    shares: Floats
+    duration_s: float
+
+
+Schedule = Callable[[Floats], Iterable[Phase]]  # from each block's severity to the phases
 
 
 def phases(shares: Floats, life_s: float, settings: Settings, severity: Floats) -> Iterator[Phase]:

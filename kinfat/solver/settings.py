@@ -44,8 +44,8 @@ class Settings(Model):
     seed : int
         Of the random order.
     failure_tolerance, refresh_tolerance : float
-        Relative tolerances of two shortcuts: failing plies together, and working out rates and
-        Miner's sums only as closely as they matter. 0 turns one off.
+        Relative tolerances of two shortcuts: failing plies together, and working out rates only
+        as closely as they matter. 0 turns one off.
     fast_kernel : bool
         Integrate rates with the vectorised kernel, and not the plain one.
     margins : bool

@@ -6,21 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinfat.base.arrays import Ints
-from kinfat.base.compiled import brief
 from kinfat.material.modes import MODES
 
-SLOTS_PER_PLY = len(MODES)
+
+def slot_of(plies: Any, modes: Any) -> Ints:
+    return len(MODES) * plies + modes
 
 
-def slot_of(plies: Ints, modes: Ints) -> Ints:
-    return SLOTS_PER_PLY * plies + modes
-
-
-@brief
-def mode_of(slot: int) -> int:
-    return slot % SLOTS_PER_PLY
+def ply_and_mode(slot: int) -> tuple[int, int]:
+    return divmod(slot, len(MODES))
 
 
 def by_ply(by_slot: NDArray[Any]) -> NDArray[Any]:
     """A view with the first axis, of slots, parted into ply and mode."""
-    return np.reshape(by_slot, (-1, SLOTS_PER_PLY, *by_slot.shape[1:]))
+    return np.reshape(by_slot, (-1, len(MODES), *by_slot.shape[1:]))

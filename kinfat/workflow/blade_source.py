@@ -16,7 +16,7 @@ from kinfat.formats.case import BladeTable
 from kinfat.formats.section_file import UniformBlade, read_section_file
 from kinfat.formats.windio.reader import read_windio
 from kinfat.loads.frames import Attitude
-from kinfat.material.card import Card, load_card
+from kinfat.material.card import Card, load_card, own_laws
 from kinfat.section.geometry import Section
 from kinfat.workflow.reuse.digests import file_digest
 
@@ -88,6 +88,8 @@ class BladeSource:
         """Cut these sections side by side, ahead of their use."""
         new = [span for span in spans if (span, taper) not in self._sections]
         if new and isinstance(self._blade, Blade):
+            if any(own_laws(split.card) for split in self._blade.splits.values()):
+                workers = 1  # a worker would have to pickle the function
             sections = in_order([partial(self._cut, self._blade, taper, s) for s in new], workers)
             self._sections |= {(s, taper): each for s, each in zip(new, sections, strict=True)}
 

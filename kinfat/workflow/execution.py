@@ -1,29 +1,35 @@
-"""Running station tasks on threads or on a cluster, and keeping each result as it comes."""
+"""Running station tasks on cores or on a cluster, and keeping each result as it comes."""
 
 import logging
 import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from kinfat.assessment.margins import Confirmed, with_confirmed
 from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.base.cores.parallel import threads_to_use
 from kinfat.base.cores.workers import Meanwhile, as_finished
 from kinfat.base.errors import InputError
 from kinfat.base.limits import noting_inputs
 from kinfat.formats.guards import Kind, check_replaceable, sole_writer
+from kinfat.material.modes import MODES
 from kinfat.workflow.plan import Plan
 from kinfat.workflow.reuse.checkpoints import holds_stations, keep_station, kept_station
-from kinfat.workflow.station_task import StationTask, run_station
+from kinfat.workflow.station_task import StationTask, confirm_margin, run_station
 from kinfat.workflow.warm_up import warm_up
 
 Progress = Callable[[int, int], None]  # stations done, and stations in all
+Result = TypeVar("Result")
+Job = tuple[StationTask, Callable[[int], Result]]  # it takes a number of threads
 WORK_FOLDER = ".kinfat-work"
 _SHARE_OF_MEMORY = 0.25
 _BYTES_PER_SAMPLE = 200
+_MAY_GOVERN = 1.05  # times the least margin of a blade; estimates are seldom so far too high
 _CONNECT_TIMEOUT = 20  # s
 
 
@@ -59,7 +65,67 @@ def run_plan(
     """`known` holds results by their task's key. This process does `meanwhile`, if it is free."""
     done = run_tasks(plan.tasks, work, threads, client, progress, known, meanwhile)
     found = {task.key: each for task, each in done}
-    return plan.result([found[task.key] for task in plan.tasks])
+    margins = {key: margins_of(section) for key, section in found.items()}
+    (confirmed,) = confirm_margins([plan], margins, threads, client)
+    return finished(plan, [found[task.key] for task in plan.tasks], confirmed)
+
+
+def margins_of(section: SectionResult) -> list[tuple[float, bool]]:
+    """For each mode its margin, and whether that is confirmed."""
+    if section.load_margins is None or section.margins_confirmed is None:
+        return []
+    return list(zip(section.load_margins.tolist(), section.margins_confirmed.tolist(), strict=True))
+
+
+def confirm_margins(
+    plans: Sequence[Plan],
+    margins: Mapping[str, Sequence[tuple[float, bool]]],
+    threads: int | None,
+    client: Any,
+) -> list[dict[tuple[str, int], Confirmed]]:
+    """For each plan, those that could govern its blade, by their task's key and their mode.
+
+    `margins` are the `margins_of` each task. A confirmed margin that comes out higher than its
+    estimate can bring other stations in, so this goes on until none is left.
+    """
+    confirmed: list[dict[tuple[str, int], Confirmed]] = [{} for _ in plans]
+    while True:
+        wanted = [dict(_may_govern(*each, margins)) for each in zip(plans, confirmed, strict=True)]
+        jobs = {place: job for own in wanted for place, job in own.items()}
+        if not jobs:
+            return confirmed
+        places = list(jobs)
+        for number, found in _side_by_side(list(jobs.values()), threads, client, warm=True):
+            for own, done in zip(wanted, confirmed, strict=True):
+                if places[number] in own:
+                    done[places[number]] = found
+
+
+def _may_govern(
+    plan: Plan,
+    confirmed: Mapping[tuple[str, int], Confirmed],
+    margins: Mapping[str, Sequence[tuple[float, bool]]],
+) -> Iterator[tuple[tuple[str, int], Job[Confirmed]]]:
+    tasks = [task for task in plan.tasks if margins[task.key]]
+    for mode in range(len(MODES) if tasks else 0):
+        now = [
+            (own.margin, True)
+            if (own := confirmed.get((task.key, mode)))
+            else margins[task.key][mode]
+            for task in tasks
+        ]
+        for task, (margin, is_confirmed) in zip(tasks, now, strict=True):
+            if not is_confirmed and margin <= _MAY_GOVERN * min(now)[0]:
+                yield (task.key, mode), (task, partial(confirm_margin, task, mode, margin))
+
+
+def finished(
+    plan: Plan, sections: Sequence[SectionResult], confirmed: Mapping[tuple[str, int], Confirmed]
+) -> BladeResult:
+    by_key = {task.key: section for task, section in zip(plan.tasks, sections, strict=True)}
+    for (key, _), found in confirmed.items():
+        by_key[key] = with_confirmed(by_key[key], found)
+    return plan.result([by_key[task.key] for task in plan.tasks])
 
 
 def run_tasks(
@@ -85,27 +151,34 @@ def run_tasks(
     report(done, len(distinct))
     # The largest come first, so that no core is left with one at the end.
     pending.sort(key=lambda task: -len(task.station.section.ply_elements))
-    for task, result in (
-        _on_cores(pending, threads, meanwhile) if client is None else _on_cluster(pending, client)
-    ):
-        keep_station(work, task.key, result)
+    jobs = [(task, partial(run_station, task)) for task in pending]
+    for number, result in _side_by_side(jobs, threads, client, meanwhile):
+        keep_station(work, pending[number].key, result)
         done += 1
         report(done, len(distinct))
-        yield task, result
+        yield pending[number], result
 
 
-def _on_cores(
-    tasks: list[StationTask], threads: int | None, meanwhile: Meanwhile
-) -> Iterator[tuple[StationTask, SectionResult]]:
+def _side_by_side(
+    jobs: Sequence[Job[Result]],
+    threads: int | None,
+    client: Any,
+    meanwhile: Meanwhile = None,
+    warm: bool = False,
+) -> Iterator[tuple[int, Result]]:
     """Stations run side by side while their loads fit in memory. Spare threads join the kernels."""
-    threads = threads_to_use(threads)
+    if client is not None:
+        with _cluster(client) as executor:
+            yield from as_finished([partial(job, 1) for _, job in jobs], 1, executor=executor)
+        return
+    threads, tasks = threads_to_use(threads), [task for task, _ in jobs]
     samples = max((sum(s.block.samples for s in task.loads.sources) for task in tasks), default=1)
     workers = max(1, min(threads, int(_memory() / (_BYTES_PER_SAMPLE * samples))))
-    if (at_once := min(workers, len(tasks))) > 1:
+    if (at_once := min(workers, len(jobs))) > 1 and not warm:
         warm_up(tasks)
-    jobs = [partial(run_station, task, threads // at_once) for task in tasks]
-    for number, result in as_finished(jobs, workers, meanwhile):
-        yield tasks[number], result
+    yield from as_finished(
+        [partial(job, threads // at_once) for _, job in jobs], workers, meanwhile
+    )
 
 
 def _memory() -> float:
@@ -116,9 +189,8 @@ def _memory() -> float:
         return 2e9
 
 
-def _on_cluster(
-    tasks: list[StationTask], client: Any
-) -> Iterator[tuple[StationTask, SectionResult]]:
+@contextmanager
+def _cluster(client: Any) -> Iterator[Executor]:
     """The scheduler gives the tasks of a lost worker to the others."""
     try:
         import distributed
@@ -134,6 +206,4 @@ def _on_cluster(
                 raise InputError(
                     f"no scheduler answers at {client} ({error})", "Check the address"
                 ) from None
-        jobs = [partial(run_station, task) for task in tasks]
-        for number, result in as_finished(jobs, 1, executor=client.get_executor(pure=False)):
-            yield tasks[number], result
+        yield client.get_executor(pure=False)

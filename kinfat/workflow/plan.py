@@ -20,7 +20,7 @@ from kinfat.formats.case import Case
 from kinfat.formats.material_files import load_diagram
 from kinfat.laminate.stack import Material
 from kinfat.loads.block import Temperature
-from kinfat.material.card import Card
+from kinfat.material.card import Card, own_laws
 from kinfat.miner.diagram_data import diagram_data
 from kinfat.miner.diagrams import Diagram
 from kinfat.workflow.blade_source import BladeSource
@@ -114,6 +114,8 @@ class Planner:
                     n: life_factor(c, survival, "transverse") for n, c in cards.items() if survival
                 },
             }
+            if with_laws := [name for name, card in cards.items() if own_laws(card)]:
+                inputs["cards_with_own_laws"] = with_laws
             if cards:
                 compile_side_by_side(list(cards.values()), self._workers)
             carried, load_warnings = self._loads(case, blade, loads, stations, temperature)

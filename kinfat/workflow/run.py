@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from kinfat.assessment.results import BladeResult, SectionResult
-from kinfat.assessment.summary import PLY_COLUMNS, ply_rows, summarise
+from kinfat.assessment.summary import ply_columns, ply_rows, summarise
 from kinfat.base import limits
 from kinfat.base.cores.parallel import threads_to_use
 from kinfat.base.cores.workers import in_order
@@ -135,7 +135,7 @@ def _write(result: BladeResult, summary: dict[str, Any], folder: Path, workers: 
         with hdf5.written_whole(folder / "results.h5", *kind) as file:
             results_store.write_result(file, result)
         rows = (row for section in result.sections for row in ply_rows(section))
-        write_csv(folder / "plies.csv", rows, PLY_COLUMNS)
+        write_csv(folder / "plies.csv", rows, ply_columns())
         (folder / "summary.json").write_text(to_json(summary) + "\n", encoding="utf-8")
 
     page = _reporting().render_report(result, summary, workers, meanwhile=write_tables)

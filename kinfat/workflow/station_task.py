@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kinfat.assessment.margins import Confirmed, SectionMargins
 from kinfat.assessment.results import SectionResult
 from kinfat.assessment.section import section_life
 from kinfat.assessment.station import BladeStation
@@ -39,3 +40,11 @@ def run_station(task: StationTask, threads: int = 1) -> SectionResult:
     )
     used = shear if task.analysis.shear_flow else ["missing"] * len(shear)
     return replace(result, shear_forces=np.array(used))
+
+
+def confirm_margin(task: StationTask, mode: int, estimate: float, threads: int = 1) -> Confirmed:
+    analysis, blocks = task.analysis, task.loads.read()[0]
+    margins = SectionMargins(
+        task.station.section, blocks, analysis.design_life_years, analysis, threads
+    )
+    return margins.confirm(mode, estimate)

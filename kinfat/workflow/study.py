@@ -16,7 +16,14 @@ from kinfat.formats.case import read_case
 from kinfat.formats.output import staged, write_csv
 from kinfat.formats.stores import hdf5, results_store
 from kinfat.material.modes import MODES
-from kinfat.workflow.execution import Progress, run_tasks, work_folder
+from kinfat.workflow.execution import (
+    Progress,
+    confirm_margins,
+    finished,
+    margins_of,
+    run_tasks,
+    work_folder,
+)
 from kinfat.workflow.plan import Planner
 from kinfat.workflow.reuse.cache import kept_between_runs
 from kinfat.workflow.reuse.checkpoints import kept_station
@@ -77,10 +84,10 @@ def run_study(
     with work_folder(output, _OUTPUTS) as work, kept_between_runs(output) as cache:
         planner = Planner(path, work, threads=threads, cache=cache)
         plans = [planner.plan(each) for each in cases]
-        for _ in run_tasks(
-            [t for plan in plans for t in plan.tasks], work, threads, client, progress
-        ):
-            pass  # the results are read back a point at a time, so that a study of any size fits
+        # The results are read back a point at a time, so that a study of any size fits.
+        done = run_tasks([t for plan in plans for t in plan.tasks], work, threads, client, progress)
+        margins = {task.key: margins_of(section) for task, section in done}
+        confirmed = confirm_margins(plans, margins, threads, client)
         rows: list[dict[str, Any]] = []
         with staged(output, _OUTPUTS) as scratch:
             with hdf5.written_in_parts(
@@ -92,7 +99,7 @@ def run_study(
                         raise InputError(
                             "finished stations have gone missing", "Run it again", work
                         )
-                    result = plan.result([section for section in sections if section])
+                    result = finished(plan, list(filter(None, sections)), confirmed[number])
                     hdf5.reserve(file, result)
                     results_store.write_result(file.create_group(f"points/{number:05d}"), result)
                     labels = {"point": number} | {key: point.get(key) for key in vary}
@@ -143,3 +150,6 @@ def _measures(section: SectionResult) -> Iterator[tuple[str, float]]:
         "miner_load_margin",
         float(np.fmin.reduce([] if by_miner is None else by_miner, initial=np.nan)),
     )
+    for mode, name in enumerate(MODES):
+        confirmed = section.margins_confirmed
+        yield f"{name}_load_margin_confirmed", confirmed is not None and bool(confirmed[mode])

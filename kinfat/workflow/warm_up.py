@@ -13,7 +13,7 @@ from kinfat.material.card import Card
 from kinfat.section.build import build_section
 from kinfat.section.geometry import Section
 from kinfat.section.strips import Wall
-from kinfat.solver.rates.error_budget import LARGE_SET
+from kinfat.solver.rates.integrator import LARGE_SET
 from kinfat.workflow.station_task import StationTask
 
 

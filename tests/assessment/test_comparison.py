@@ -10,7 +10,8 @@ from pytest import approx
 
 import kinfat
 from kinfat.assessment.comparison import runs as comparison
-from kinfat.assessment.comparison.runs import METHODS, compare_runs
+from kinfat.assessment.comparison.runs import compare_runs
+from kinfat.assessment.results import methods
 from tests.builders import assess, layer, windio, write_node_case, write_yaml
 
 OLD_RUN = Path(__file__).parents[1] / "formats/1/results.h5"
@@ -52,7 +53,7 @@ def test_a_thicker_skin_buys_life_and_costs_mass(cli, folder):
     found = done.json
     assert found["like_for_like"] and not done.err
     assert [each["key"] for each in found["differences"]] == ["digests.blade"]
-    for method in METHODS:
+    for method in methods():
         life = found["blade"][method]["life_years"]
         for side, name in (("before", "thin"), ("after", "thick")):
             sections = kinfat.summarise(kinfat.load_results(folder / name))["sections"]

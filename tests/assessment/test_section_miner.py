@@ -288,4 +288,5 @@ def test_a_spike_is_found_at_a_corner_that_the_ordinary_loads_spare():
     miner = kinfat.assess_section(box, [LoadBlock(time, loads)], 1, diagrams=diagrams).miner
     expected = yearly_damage(1.001 * spike, 300, 300, 8) * TIME[-1] / time[-1]
     assert miner.damage.max() == approx(expected, rel=1e-3)
-    assert np.nanmin(miner.load_margins) == approx(expected ** (-1 / 8), rel=0.03)
+    at_margin = yearly_damage(np.nanmin(miner.load_margins) * 1.001 * spike, 300, 300, 8)
+    assert at_margin * TIME[-1] / time[-1] == approx(1, rel=0.01)

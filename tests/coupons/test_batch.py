@@ -8,7 +8,7 @@ from pytest import approx
 import kinfat
 from kinfat import CouponTest, Cycling
 from kinfat.coupons.batch import CouponBatch
-from kinfat.coupons.measured import outcomes
+from kinfat.coupons.prediction import outcomes
 from tests.builders import MD2, frequencies
 
 CARDS = ["optimat-ud-greaves2013", "optimat-ud-relaxing", "upwind-ud", "snl-carbon-p2b"]

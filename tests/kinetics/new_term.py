@@ -9,7 +9,7 @@ import kinfat
 from kinfat.kinetics import law, terms
 from kinfat.material.constituents import matrix_stress
 from kinfat.material.modes import LONGITUDINAL
-from kinfat.solver.structures import LoadedSection
+from kinfat.solver.loaded_section import LoadedSection
 from tests.builders import rates_about, smooth_loads, tube
 
 FORM, UNIT_STRESS = 99, 2e7

@@ -10,7 +10,8 @@ import kinfat
 from kinfat import Cycling, layup, run_coupon
 from kinfat.kinetics import law
 from kinfat.kinetics.kernels import floats
-from kinfat.kinetics.kernels.rates import FAST, PLAIN, QUADRATURE, RATE, UNIT_RATE
+from kinfat.kinetics.kernels.columns import RATE, UNIT_RATE
+from kinfat.kinetics.rates import FAST, PLAIN, QUADRATURE
 from kinfat.kinetics.terms import rate_terms
 from kinfat.material.constituents import matrix_stress
 from tests.builders import friction_only, smooth_loads

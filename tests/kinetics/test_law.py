@@ -10,7 +10,8 @@ import pytest
 from pytest import approx
 
 import kinfat
-from kinfat.kinetics.kernels.rates import PLAIN, QUADRATURE, RATE
+from kinfat.kinetics.kernels.columns import RATE
+from kinfat.kinetics.rates import PLAIN, QUADRATURE
 from tests.kinetics.test_rates import rates, turning_points
 
 

@@ -14,9 +14,10 @@ from scipy.optimize import brentq
 import kinfat
 from kinfat.kinetics.damage import damage
 from kinfat.kinetics.kernels import simd, sliding
+from kinfat.kinetics.kernels.columns import RATE, RATE_BELOW_KNEE, WARMING
 from kinfat.kinetics.kernels.histories import in_seasons, joined
-from kinfat.kinetics.kernels.rates import FAST, PLAIN, RATE, RATE_BELOW_KNEE, WARMING, mean_rates
 from kinfat.kinetics.kernels.rows import StressMap
+from kinfat.kinetics.rates import FAST, PLAIN, mean_rates
 from kinfat.kinetics.terms import rate_terms
 from tests import reference
 from tests.builders import smooth_loads

@@ -4,7 +4,7 @@ from pytest import approx
 
 import kinfat
 from kinfat.material.constituents import constituent_stress, matrix_stress, transverse_weights
-from kinfat.material.degradation import Degradation, stiffness_by_state
+from kinfat.material.degradation import Degradation
 from kinfat.material.elastic import Elasticity
 from kinfat.material.unit_cell import UnitCell
 
@@ -52,8 +52,14 @@ def test_warming_strains_the_matrix_along_the_fibres_as_much_as_the_ply(publishe
     "rule", [Degradation(), Degradation(0.5), Degradation(1.0), Degradation(isotropic=True)]
 )
 def test_a_failure_never_raises_a_modulus(name, rule):
+    card = kinfat.load_card(name)
     intact, along, across, both = 1 / np.diagonal(
-        np.linalg.inv(stiffness_by_state(kinfat.load_card(name), rule)), 0, 1, 2
+        np.linalg.inv(
+            [rule.stiffness(card, levels) for levels in ((0, 0), (1, 0), (0, 1), (1, 1))]
+        ),
+        0,
+        1,
+        2,
     )
     for softer, stiffer in ((along, intact), (across, intact), (both, along), (both, across)):
         assert (softer <= stiffer * (1 + 1e-12)).all()
@@ -61,7 +67,7 @@ def test_a_failure_never_raises_a_modulus(name, rule):
 
 def test_a_cracked_ply_follows_the_rule_of_mixtures_unless_it_is_bridged(published, relaxing):
     open_crack, bridged = (
-        1 / np.diag(np.linalg.inv(stiffness_by_state(c, Degradation())[2]))
+        1 / np.diag(np.linalg.inv(Degradation().stiffness(c, (0, 1))))
         for c in (published, relaxing)
     )
     assert open_crack == approx(

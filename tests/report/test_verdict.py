@@ -31,7 +31,7 @@ def test_a_pass_needs_coverage_and_a_failure_does_not(tmp_path):
     assert "passes" not in sentence and summary["coverage"]["gaps"] == ["time", "stiffness"]
     state, sentence = verdict(summary := outcome(tmp_path, 0.09, size=3))
     assert state == "fails" and "also incomplete" in sentence
-    assert advice(summary)["Margin"].startswith("0.")
+    assert advice(summary)["Margin"].startswith("~0.")
     assert "Miner's sum gives a margin" in disagreement(summary)
 
 

@@ -12,8 +12,8 @@ from kinfat.material.degradation import Degradation
 from kinfat.section.beam import Beam
 from kinfat.section.geometry import Taper
 from kinfat.section.points import Points
+from kinfat.solver.loaded_section import LoadedSection, adjusted
 from kinfat.solver.settings import Settings
-from kinfat.solver.structures import LoadedSection, adjusted
 from tests.builders import tube
 
 CURED = Settings(stress_free_temperature_c=80)

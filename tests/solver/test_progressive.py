@@ -5,7 +5,7 @@ from pytest import approx
 import kinfat
 from kinfat import LoadBlock, Settings, assess_section
 from kinfat.base.constants import YEAR
-from kinfat.solver.structures import LoadedSection
+from kinfat.solver.loaded_section import LoadedSection
 from tests import reference
 from tests.builders import rates_about, smooth_loads, tube
 
@@ -36,12 +36,12 @@ def blocks(samples=60, sizes=(1.0, 1.25, 0.8), **options):
 def small_steps(section, card, loads, years):
     """Failure times from Euler steps in n, with rates by the midpoint rule on a fine grid."""
     structure, ceiling = LoadedSection(section, CENTRE), np.e / (np.e - 1)
-    failed = structure.membranes.intact()
+    failed = structure.intact() > 0
     n, times, rates = np.zeros(failed.shape), np.full(failed.shape, np.inf), None
     grid = np.append(0, np.geomspace(1e-6, years, 40_000))
     for now, step in zip(grid[1:], np.diff(grid), strict=True):
         if rates is None:
-            stress_map, rates = structure.respond(failed).stress_map, np.zeros(failed.shape)
+            stress_map, rates = structure.respond(1 * failed).stress_map, np.zeros(failed.shape)
             for block in loads:
                 middles = block.time_s[0] + (np.arange(2000) + 0.5) / 2000 * block.duration_s
                 fine = np.array([np.interp(middles, block.time_s, each) for each in block.loads])

@@ -6,7 +6,7 @@ from pytest import approx
 
 import kinfat
 from kinfat import LoadBlock, Settings
-from kinfat.solver.rates.error_budget import LARGE_SET
+from kinfat.solver.rates.integrator import LARGE_SET
 from tests.builders import smooth_loads, tube
 
 SAMPLES, CARDS = 10_500, {"optimat-ud-greaves2013": 0.6, "upwind-ud": 1.0}

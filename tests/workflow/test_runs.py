@@ -323,7 +323,7 @@ def test_a_study_holds_the_runs_of_its_points(cli, tmp_path):
     ]
     assert len((tmp_path / "study" / "study.csv").read_text().splitlines()) == 1 + 4 * 3
     case.write_text(case.read_text().replace("-greaves2013", "") + "d = 0.85\n")
-    alone = assess(case)
+    alone = kinfat.run_case(case, tmp_path / "alone")
     assert same(kinfat.load_results(tmp_path / "study", point=1), alone)
     assert rows[3]["transverse_life_years"] == alone.sections[0].plies.life_years[:, 1].min()
     assert "Table:" in cli("study", case, "-o", tmp_path / "study", *vary, "--one-at-a-time").out

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from kinfat.assessment.comparison.differences import doubts, input_differences, unlike
-from kinfat.assessment.results import METHODS, BladeResult
+from kinfat.assessment.results import BladeResult, methods
 from kinfat.assessment.summary import summarise
 from kinfat.base.constants import SAME_SPAN
+from kinfat.material.modes import MODES
 
 MEASURES = ("load_margin", "life_years")
 _SAME_SPOT = 0.1  # of a section's size: a weak place may wander this far and not have moved
@@ -34,7 +35,7 @@ def compare_runs(before: BladeResult, after: BladeResult) -> Data:
     return {
         "blade": {
             method: {measure: _lowest(old, new, method, measure) for measure in MEASURES}
-            for method in METHODS
+            for method in methods()
         },
         "stations": [_side_by_side(*pair) for pair in matched],
         **alone,
@@ -96,8 +97,13 @@ def _side_by_side(old: Data, new: Data) -> Data:
             measure: _change_of_failure(*(_figure(each, method, measure) for each in (old, new)))
             for measure in MEASURES
         }
-        for method in METHODS
+        for method in methods()
     }
+    for mode in MODES:
+        for run, station in (("before", old), ("after", new)):
+            figures[mode]["load_margin"][f"confirmed_{run}"] = station[mode][
+                "load_margin_confirmed"
+            ]
     mass = _change(_known(old["mass_per_length"]), _known(new["mass_per_length"]))
     return {"span": old["span"], **figures, "mass_per_length": mass}
 
@@ -142,7 +148,7 @@ def _has_moved(was: Data, now: Data, method: str, measure: str) -> bool:
 
 def _gaps(stations: list[Data], run: str) -> Iterator[str]:
     """What makes a run's lowest figure less than it seems."""
-    for method in METHODS:
+    for method in methods():
         assessed = [s for s in stations if _figure(s, method, "life_years") is not None]
         unknown = [s for s in assessed if _figure(s, method, "load_margin") is None]
         if 0 < len(unknown) < len(assessed):

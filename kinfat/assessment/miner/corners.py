@@ -29,6 +29,10 @@ class LoadStatistics:
         keys = self._variances(strains), self._typical_cycle(strains, diagram)
         return np.lexsort(np.array(keys) @ self._seconds)[:, -1]
 
+    def ranking(self, strains: Floats, diagram: Diagram) -> Ints:
+        """The entries, with the most damaged first, likewise."""
+        return np.argsort(-(self._typical_cycle(strains, diagram) @ self._seconds).max(axis=1))
+
     def sums_at_corners(
         self, strains: Floats, diagram: Diagram, counted: Ints, sums: Floats, factor: float
     ) -> Floats:

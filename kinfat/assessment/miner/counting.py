@@ -17,7 +17,8 @@ from kinfat.miner.rainflow import Residue, count_rows
 from kinfat.solver.margin import GREATEST, LEAST
 
 _R_GROUP_EDGES = (-3.0, -1.0, 0.0, 1.0, 3.0)  # of minus the mean over the amplitude
-_SIGNALS_AT_ONCE = 16  # their histories stay in the processor's cache
+_SIGNALS_AT_ONCE = 16  # while a block's loads are in the processor's cache
+_SAME_SIGNAL = 10  # decimals to which two mixes of loads agree
 _LOW_SLOPE, _LEAST_STEP, _CLOSE = 8.0, 0.05, 1e-5
 
 
@@ -27,13 +28,13 @@ class LifeCycles(NamedTuple):
     means: Floats
     amplitudes: Floats
     counts: Floats
-    blocks: Ints
+    bounds: Ints  # where each block's cycles start and end
 
-    def damage(self, diagram: Diagram, block_count: int) -> Floats:
+    def damage(self, diagram: Diagram) -> Floats:
         """Miner's sum by (block, R group)."""
         each = self.counts * diagram.damage(self.means, self.amplitudes)
-        sums = np.zeros((block_count, len(R_GROUPS)))
-        _add_by_group(each, self.means, self.amplitudes, self.blocks, sums)
+        sums = np.zeros((len(self.bounds) - 1, len(R_GROUPS)))
+        _add_by_group(each, self.means, self.amplitudes, self.bounds, sums)
         return sums
 
     def sum_at(self, factor: float, diagram: Diagram) -> float:
@@ -67,25 +68,38 @@ class LifeCycles(NamedTuple):
 
 def life_cycles(
     per_load: Floats, blocks: Sequence[LoadBlock], repeats: Floats, residue: Residue
-) -> Iterator[LifeCycles]:
-    """Those of each row of `per_load` (strain, load). Every sample of every block is counted."""
-    for first in range(0, len(per_load), _SIGNALS_AT_ONCE):
-        some, parts = per_load[first : first + _SIGNALS_AT_ONCE], []
+) -> Iterator[tuple[int, LifeCycles]]:
+    """The number of each row of `per_load` (strain, load), and its cycles, in no set order.
+
+    Every sample of every block is counted. Rows that are multiples of each other share one count.
+    """
+    scales = np.linalg.norm(per_load, axis=1)
+    mixes = per_load / np.where(scales > 0, scales, 1)[:, None]
+    rows_of: dict[bytes, list[int]] = {}
+    for row, mix in enumerate(mixes.round(_SAME_SIGNAL) + 0.0):
+        rows_of.setdefault(mix.tobytes(), []).append(row)
+    alike = list(rows_of.values())
+    for first in range(0, len(alike), _SIGNALS_AT_ONCE):
+        some, parts = alike[first : first + _SIGNALS_AT_ONCE], []
         for block in blocks:
-            table, ends = count_rows(some @ block.loads, residue)
+            table, ends = count_rows(mixes[[rows[0] for rows in some]] @ block.loads, residue)
             parts.append([table[:, a:b].copy() for a, b in pairwise(ends.tolist())])
-        for tables in zip(*parts, strict=True):
-            owners = np.repeat(np.arange(len(blocks)), [table.shape[1] for table in tables])
+        for rows, *tables in zip(some, *parts, strict=True):
+            lengths = [table.shape[1] for table in tables]
             ranges, means, counts = np.concatenate(tables, axis=1)
-            yield LifeCycles(means, ranges / 2, counts * repeats[owners], owners)
+            counts *= np.repeat(repeats, lengths)
+            for row in rows:
+                scale, bounds = scales[row], np.cumsum([0, *lengths])
+                yield row, LifeCycles(scale * means, scale / 2 * ranges, counts, bounds)
 
 
 @lean
 def _add_by_group(
-    damage: Floats, means: Floats, amplitudes: Floats, blocks: Ints, sums: Floats
+    damage: Floats, means: Floats, amplitudes: Floats, bounds: Ints, sums: Floats
 ) -> None:
-    for i in range(len(damage)):
-        group = 0
-        for edge in _R_GROUP_EDGES:
-            group += -means[i] >= edge * amplitudes[i]
-        sums[blocks[i], group] += damage[i]
+    for block in range(len(sums)):
+        for i in range(bounds[block], bounds[block + 1]):
+            group = 0
+            for edge in _R_GROUP_EDGES:
+                group += -means[i] >= edge * amplitudes[i]
+            sums[block, group] += damage[i]

@@ -1,7 +1,7 @@
 """The conventional Miner damage of a section, from the normal and shear strain of each layer."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from kinfat.assessment.miner.corners import LoadStatistics
 from kinfat.assessment.miner.counting import LifeCycles, life_cycles
 from kinfat.assessment.miner.entries import Entries, list_entries
 from kinfat.assessment.results import R_GROUPS, SHEAR, MinerDamage
-from kinfat.base.arrays import Floats
+from kinfat.base.arrays import Floats, Ints
 from kinfat.laminate.stack import Material
 from kinfat.loads.block import MX, MY, LoadBlock
 from kinfat.material.card import Card
@@ -50,8 +50,13 @@ def miner_damage(
     A diagram in MPa is entered with the strain times the material's own modulus.
     """
     kinds, statistics = list_entries(beam, diagrams, settings), LoadStatistics(blocks, repeats)
-    count = partial(life_cycles, blocks=blocks, repeats=repeats, residue=residue)
-    counted = [_Sums(kind, count, statistics, settings) for kind in kinds]
+    counted = [_Sums(kind, statistics, settings) for kind in kinds]
+    for choose in (_Sums.worst_corners, _Sums.rival_corners):
+        places = [(sums, entry, corner) for sums in counted for entry, corner in choose(sums)]
+        strains = np.reshape([sums.strains[n, corner] for sums, n, corner in places], (-1, 6))
+        for row, cycles in life_cycles(strains, blocks, repeats, residue):
+            sums, entry, corner = places[row]
+            sums.take(entry, corner, cycles)
     kind_of = np.repeat(np.arange(len(kinds)), [len(kind.element) for kind in kinds])
     none = np.empty((0, len(blocks), len(R_GROUPS)))
     damage = np.concatenate([none, *(each.damage for each in counted)])
@@ -81,39 +86,47 @@ class _Sums:
     are counted too wherever they could hold the largest sum, or the least margin.
     """
 
-    def __init__(
-        self,
-        entries: Entries,
-        count: Callable[[Floats], Iterator[LifeCycles]],
-        statistics: LoadStatistics,
-        settings: Settings,
-    ) -> None:
-        strains, diagram = settings.load_factor * entries.per_load, entries.diagram
-        every, corners = np.arange(len(strains)), statistics.worst_corners(strains, diagram)
-        margin, governing, sums = math.inf, 0, []
+    def __init__(self, entries: Entries, statistics: LoadStatistics, settings: Settings) -> None:
+        self.strains = settings.load_factor * entries.per_load
+        self._entries, self._statistics, self._with_margin = entries, statistics, settings.margins
+        self._every = np.arange(len(self.strains))
+        self._corners = statistics.worst_corners(self.strains, entries.diagram)
+        self._may_lead = np.ones(self.strains.shape[:2], dtype=bool)
+        self._margin, self._governing = math.inf, 0
+        self.damage = np.zeros((len(self.strains), statistics.block_count, len(R_GROUPS)))
 
-        def lower_margin(entry: int, cycles: LifeCycles) -> None:
-            nonlocal margin, governing
-            reaches_one = settings.margins and cycles.sum_at(min(margin, GREATEST), diagram) > 1
-            if reaches_one and (own := cycles.load_margin(diagram)) < margin:
-                margin, governing = own, entry
+    @property
+    def per_prism_load(self) -> Floats:
+        return self._entries.per_prism_load[self._every, self._corners]
 
-        for entry, cycles in enumerate(count(strains[every, corners])):
-            sums.append(cycles.damage(diagram, statistics.block_count))
-            lower_margin(entry, cycles)
-        self.damage = np.array(sums)  # (entry, block, R group)
+    @property
+    def margins(self) -> Floats:
+        return np.where(self._every == self._governing, self._margin, np.nan)
 
-        by_block = self.damage.sum(axis=2)
-        sums_at = partial(statistics.sums_at_corners, strains, diagram, corners, by_block)
-        may_lead = rivals = sums_at(1.0) > _RIVAL * by_block.sum(axis=1).max()
-        if settings.margins:
-            rivals = may_lead | (sums_at(min(margin, GREATEST)) > _RIVAL)
-        rivals[every, corners] = False
-        places = np.argwhere(rivals).tolist()
-        for (entry, corner), cycles in zip(places, count(strains[rivals]), strict=True):
-            lower_margin(entry, cycles)
-            own = cycles.damage(diagram, statistics.block_count)
-            if may_lead[entry, corner] and own.sum() > self.damage[entry].sum():
-                self.damage[entry], corners[entry] = own, corner
-        self.per_prism_load = entries.per_prism_load[every, corners]
-        self.margins = np.where(every == governing, margin, np.nan)
+    def worst_corners(self) -> Ints:
+        """Pairs of an entry and a corner, as are the rivals. This order soon finds the margin."""
+        order = self._statistics.ranking(self.strains, self._entries.diagram)
+        return np.column_stack([order, self._corners[order]])
+
+    def rival_corners(self) -> Ints:
+        by_block, diagram = self.damage.sum(axis=2), self._entries.diagram
+        sums_at = partial(
+            self._statistics.sums_at_corners, self.strains, diagram, self._corners, by_block
+        )
+        self._may_lead = sums_at(1.0) > _RIVAL * by_block.sum(axis=1).max()
+        rivals = self._may_lead.copy()
+        if self._with_margin:
+            rivals |= sums_at(min(self._margin, GREATEST)) > _RIVAL
+        rivals[self._every, self._corners] = False
+        return np.argwhere(rivals)
+
+    def take(self, entry: int, corner: int, cycles: LifeCycles) -> None:
+        diagram = self._entries.diagram
+        if self._may_lead[entry, corner]:
+            damage = cycles.damage(diagram)
+            if damage.sum() > self.damage[entry].sum():
+                self.damage[entry], self._corners[entry] = damage, corner
+        if self._with_margin and cycles.sum_at(min(self._margin, GREATEST), diagram) > 1:
+            self._margin, self._governing = min(
+                (cycles.load_margin(diagram), entry), (self._margin, self._governing)
+            )

@@ -20,7 +20,7 @@ from kinfat.assessment.results import BladeResult
 from kinfat.base.arrays import Floats, as_floats
 from kinfat.base.errors import InputError, suggestion
 from kinfat.loads.wind import Weibull
-from kinfat.material.modes import MODES
+from kinfat.material.modes import mode_number
 from kinfat.miner.life import veers_life_years, veers_log_life
 
 _SOURCES = (*SHARED_SOURCES, "scatter", "calibration")
@@ -73,9 +73,8 @@ def failure_probability(
     >>> soon.probability < late.probability, list(late.shares)
     (True, ['loads', 'wind', 'temperature', 'scatter', 'calibration'])
     """
-    if mode not in MODES:
-        raise InputError(f"'{mode}' is not a mode", suggestion(mode, MODES))
-    own = [r for r in responses(result, dict(uncertainty or {})) if MODES[r.mode] == mode]
+    number = mode_number(mode)
+    own = [r for r in responses(result, dict(uncertainty or {})) if r.mode == number]
     if not own:
         raise InputError(
             "this run has no assessed ply, or kept no sensitivities",

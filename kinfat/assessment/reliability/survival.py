@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from statistics import NormalDist
 
-from kinfat.base.errors import InputError, suggestion, warn
+from kinfat.base.errors import InputError, warn
 from kinfat.coupons.stages import Ramp, Stage
 from kinfat.coupons.virtual import CouponResult
 from kinfat.material.card import Card, CardLike, as_card
-from kinfat.material.modes import LONGITUDINAL, MODES, TRANSVERSE
+from kinfat.material.modes import LONGITUDINAL, TRANSVERSE, mode_number
 
 
 def life_factor(card: CardLike, survival: float, mode: str = "longitudinal") -> float:
@@ -42,10 +42,8 @@ def life_factor(card: CardLike, survival: float, mode: str = "longitudinal") -> 
     """
     if not 0 < survival < 1:
         raise InputError(f"survival is {survival:g}", "Give a probability such as 0.95")
-    if mode not in MODES:
-        raise InputError(f"'{mode}' is not a mode", suggestion(mode, MODES))
     card = as_card(card)
-    scatter = card.scatter(MODES.index(mode))
+    scatter = card.scatter(mode_number(mode))
     if scatter is None:
         which = "" if card.scatter(LONGITUDINAL) == card.scatter(TRANSVERSE) else f" {mode}"
         warn(

@@ -48,7 +48,7 @@ def _is_known(change: Data) -> bool:
 
 
 def _cells(change: Data, measure: str) -> list[str]:
-    """Before, after and their ratio."""
+    """Before, after and their ratio. A tilde marks a margin that is an estimate."""
     from kinfat.report.wording import number, years
 
     def figure(value: float | None) -> str:
@@ -56,7 +56,8 @@ def _cells(change: Data, measure: str) -> list[str]:
             return "no failure"
         return years(value) if measure == "life_years" else number(value, "#.3g").rstrip(".")
 
-    return [figure(change["before"]), figure(change["after"]), number(change["ratio"])]
+    marks = {run: "~" * (change.get(f"confirmed_{run}") is False) for run in ("before", "after")}
+    return [*(mark + figure(change[run]) for run, mark in marks.items()), number(change["ratio"])]
 
 
 def _place(place: Data) -> str:

@@ -18,6 +18,7 @@ from kinfat.kinetics.law import Term
 _MOST_NODES = 8
 _GENTLE, _STEEP = (quadrature.site_rule(count) for count in (4, _MOST_NODES))
 _GENTLE_EXPONENT = 5.0
+_VECTOR = 16  # numbers in a SIMD register, or in two
 _PLACE = 1023  # there are fewer points than this, and room in `work` for 256 cycles
 
 
@@ -33,13 +34,16 @@ def over_cycles(
     amplitude, peak = (float(highest) - float(lowest)) / 2, math.sqrt(peak_square)
     if amplitude == 0:
         return Slid(0.0, 0.0, amplitude, peak_sample)
-    if amplitude < sliding.LEAST_SWING * max(abs(lowest), abs(highest)):
+    if amplitude < sliding.LEAST_AMPLITUDE * max(abs(lowest), abs(highest)):
         return Slid(math.nan, math.nan, amplitude, peak_sample)
     for j in range(3):
         rows[NORMAL, j] /= peak or 1.0
         rows[SHEAR, j] /= peak or 1.0
         rows[SLIP, j] /= 2 * amplitude
-    q, slid = term["range_exponent"], space.work[0, :half]
+    counted = half  # cycles that count for nothing are at the end, and serve only for the extremes
+    while counted > _VECTOR and not counts[counted - _VECTOR : counted].any():
+        counted -= _VECTOR
+    q, slid = term["range_exponent"], space.work[0, :counted]
     whole = _slide(normal, shear, rows, counts, single(q), slid)
     rule = _GENTLE if term["exponent"] <= _GENTLE_EXPONENT else _STEEP
     weighted = _weigh(term, normal, shear, rule, slid, space) if peak else 0.0
@@ -62,7 +66,8 @@ def _peak_sample(normal: Singles, shear: Singles, rows: Singles) -> int:
 def _slide(
     normal: Singles, shear: Singles, rows: Singles, counts: Singles, q: np.float32, out: Singles
 ) -> float:
-    other_normal, other_shear, total = normal[len(out) :], shear[len(out) :], single(0)
+    other_normal, other_shear = normal[len(normal) // 2 :], shear[len(shear) // 2 :]
+    total = single(0)
     for i in range(len(out)):
         dn, dq = other_normal[i] - normal[i], other_shear[i] - shear[i]
         out[i] = abs(rows[SLIP, 0] * dn + rows[SLIP, 1] * dq)
@@ -79,7 +84,7 @@ def _weigh(
 ) -> float:
     """The sum of what the cycles slide, times the mean of x^p along each by Gauss's `rule`."""
     count, nodes = len(slid), rule.shape[1]
-    other_normal, other_shear = normal[count:], shear[count:]
+    other_normal, other_shear = normal[len(normal) // 2 :], shear[len(shear) // 2 :]
     powers, rises, total = space.work[1, : nodes * count], space.sums[0, :_MOST_NODES], 0.0
     rises[:] = single(0)
     for node in range(nodes):

@@ -8,22 +8,23 @@ import numpy as np
 from kinfat.base.arrays import Floats, Ints, Singles
 from kinfat.loads.block import LoadBlock
 
-STEPS, NODE_WEIGHTS = 6, 7  # the rows of `singles` that follow the six loads
+STEPS, NODE_WEIGHTS = -2, -1  # the rows of `singles` that follow the loads
 
 
 class Histories(NamedTuple):
     """Samples of all blocks end to end. A history is a block at one or more temperatures."""
 
-    loads: Floats  # (6, sample)
+    loads: Floats  # (load, sample)
     steps: Floats  # (sample,): the following step as a share of its block; zero at a block's end
-    singles: Singles  # (8, sample): the loads, the steps and the trapezoid weights
+    singles: Singles  # (load + 2, sample): the loads, the steps and the trapezoid weights
     bounds: Ints  # (history, 2): first sample, and one past the last
-    sustained: Floats  # (history, 6)
-    peaks: Floats  # (history, 6): the largest magnitudes
-    rate_square: Floats  # (history, 6, 6): the mean outer product of the load rates
-    step_square: Floats  # (history, 6, 6): the same for the change over one step
-    covariance: Floats  # (history, 6, 6): of the loads about their mean
+    sustained: Floats  # (history, load)
+    peaks: Floats  # (history, load): the largest magnitudes
+    rate_square: Floats  # (history, load, load): the mean outer product of the load rates
+    step_square: Floats  # (history, load, load): the same for the change over one step
+    covariance: Floats  # (history, load, load): of the loads about their mean
     passes_per_s: Floats  # (history,): zero if it does not repeat
+    durations: Floats  # (history,), s
     temperatures: Floats  # (history, season), K
     season_weights: Floats  # (history, season)
 
@@ -62,11 +63,12 @@ def joined(blocks: Sequence[LoadBlock], cooling_rate: float | None = None) -> Hi
             *squares,
             middles * share @ middles.T + squares[1] / 12,
             block.cyclic / block.duration_s,
+            block.duration_s,
         )
         rows.append((*row, (), ()))
     loads = np.ascontiguousarray(np.hstack([block.loads for block in blocks]))
-    all_steps, singles = np.concatenate(steps), np.empty((8, ends[-1]), dtype=np.float32)
-    singles[:6], singles[STEPS] = loads, all_steps
+    all_steps, singles = np.concatenate(steps), np.empty((len(loads) + 2, ends[-1]), np.float32)
+    singles[:STEPS], singles[STEPS] = loads, all_steps
     singles[NODE_WEIGHTS] = (all_steps + np.roll(all_steps, 1)) / 2
     return Histories(loads, all_steps, singles, *map(np.array, zip(*rows, strict=True)))
 

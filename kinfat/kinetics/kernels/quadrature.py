@@ -1,6 +1,6 @@
 """The plain kernels: any term of the law, integrated from its definition alone.
 
-`stress` (4, 3) gives the matrix stress from (N, q, 1), in unit stresses. `seasons` holds a
+`stress` (4, sample) is the matrix stress over a history, in unit stresses. `seasons` holds a
 temperature and its weight in each row.
 """
 
@@ -30,7 +30,7 @@ class Slid(NamedTuple):
 
 
 def site_rule(count: int) -> Floats:
-    """Gauss's nodes and weights from 0 to 1, which stand for sites of every grip."""
+    """Gauss's nodes and weights from 0 to 1, which stand for sites of every slip threshold."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return np.array([(nodes + 1) / 2, weights / 2])
 
@@ -39,14 +39,14 @@ _RULE = site_rule(SITES)
 
 
 @lean
-def level_at(term: Term, stress: Floats, normal: float, shear: float, steady: float = 1.0) -> float:
-    """The effective stress under these flows. With no `steady` part, that of a change in them."""
+def _level(term: Term, stress: Floats, first: int, second: int, a: float, b: float) -> float:
+    """The effective stress of `a` times one sample plus `b` times another."""
     return law.effective_stress(
         term,
-        stress[0, 0] * normal + stress[0, 1] * shear + stress[0, 2] * steady,
-        stress[1, 0] * normal + stress[1, 1] * shear + stress[1, 2] * steady,
-        stress[2, 0] * normal + stress[2, 1] * shear + stress[2, 2] * steady,
-        stress[3, 0] * normal + stress[3, 1] * shear + stress[3, 2] * steady,
+        a * stress[0, first] + b * stress[0, second],
+        a * stress[1, first] + b * stress[1, second],
+        a * stress[2, first] + b * stress[2, second],
+        a * stress[3, first] + b * stress[3, second],
     )
 
 
@@ -59,20 +59,16 @@ def seasonal_rate(term: Term, level: float, seasons: Floats) -> float:
 
 
 @lean
-def over_time(
-    term: Term, stress: Floats, flows: Floats, steps: Floats, seasons: Floats, pieces: Floats
-) -> float:
+def over_time(term: Term, stress: Floats, steps: Floats, seasons: Floats, pieces: Floats) -> float:
     """The mean rate, by Simpson's rule on ever shorter pieces of each step.
 
     `pieces` is a stack of shape (DEEPEST + 1, 4): start, length, and the rates at both ends.
     """
-    normal, shear, total = flows[0], flows[1], 0.0
-    for i in range(len(normal) - 1):
+    total = 0.0
+    for i in range(stress.shape[1] - 1):
 
         def rate(along: float, i: int = i) -> float:
-            n = normal[i] + along * (normal[i + 1] - normal[i])
-            q = shear[i] + along * (shear[i + 1] - shear[i])
-            return seasonal_rate(term, level_at(term, stress, n, q), seasons)
+            return seasonal_rate(term, _level(term, stress, i, i + 1, 1 - along, along), seasons)
 
         pieces[0, 0], pieces[0, 1], pieces[0, 2], pieces[0, 3] = (
             0.0,
@@ -101,49 +97,42 @@ def over_time(
 
 
 @lean
-def slip_row(term: Term, stress: Floats) -> tuple[float, float]:
-    """The stress that makes the matrix slide, per unit of N and of q."""
-    component = term["slip_component"]
-    scale = math.sqrt(law.component_weight(term, component))
-    return scale * stress[component, 0], scale * stress[component, 1]
+def slip_scale(term: Term) -> float:
+    """The stress that makes the matrix slide, per unit of the term's `slip_component`."""
+    return math.sqrt(law.component_weight(term, term["slip_component"]))
 
 
 @lean
-def over_slip(term: Term, stress: Floats, flows: Floats, seasons: Floats, sites: Floats) -> Slid:
+def over_slip(term: Term, stress: Floats, seasons: Floats, sites: Floats) -> Slid:
     """One pass of a history that repeats.
 
-    A site sticks until the stress is a grip away from it, and is then dragged along. At the
+    A site sticks until the stress is its slip threshold away, and is then dragged along. At the
     history's highest stress every site that ever slides is being dragged, so the pass begins there.
-    `sites` (3, SITES) is scratch space for their places, grips and numbers.
+    `sites` (3, SITES) is scratch space for their places, thresholds and numbers.
     """
-    normal, shear = flows[0], flows[1]
-    per_normal, per_shear = slip_row(term, stress)
+    slip, scale, count = stress[term["slip_component"]], slip_scale(term), stress.shape[1]
     top, highest, lowest, peak, peak_sample = 0, -math.inf, math.inf, 0.0, 0
-    for i in range(len(normal)):
-        value = per_normal * normal[i] + per_shear * shear[i]
-        if value > highest:
-            top, highest = i, value
-        lowest, level = min(lowest, value), level_at(term, stress, normal[i], shear[i])
+    for i in range(count):
+        if scale * slip[i] > highest:
+            top, highest = i, scale * slip[i]
+        lowest, level = min(lowest, scale * slip[i]), _level(term, stress, i, i, 1.0, 0.0)
         if level > peak:
             peak_sample, peak = i, level
     amplitude = (highest - lowest) / 2
     if amplitude == 0 or peak == 0:
-        return Slid(0.0, most_sliding(term, amplitude, len(normal)), amplitude, peak_sample)
+        return Slid(0.0, most_sliding(term, amplitude, count), amplitude, peak_sample)
     place_sites(term, highest, amplitude, _RULE, sites)
 
     damage = sliding = 0.0
-    for step in range(len(normal)):
-        i = (top + step) % len(normal)
-        following = (i + 1) % len(normal)
-        dn, dq = normal[following] - normal[i], shear[following] - shear[i]
-        stroke = max(level_at(term, stress, dn, dq, 0.0), level_at(term, stress, -dn, -dq, 0.0))
-        change = coarseness(term, per_normal * dn + per_shear * dq, amplitude, stroke, peak)
-        parts = math.ceil(change / _SLIP_STEP)
+    for step in range(count):
+        i, j = (top + step) % count, (top + step + 1) % count
+        travel = scale * (slip[j] - slip[i])
+        stroke = max(_level(term, stress, i, j, -1.0, 1.0), _level(term, stress, i, j, 1.0, -1.0))
+        parts = math.ceil(coarseness(term, travel, amplitude, stroke, peak) / _SLIP_STEP)
         for part in range(parts):
             middle, end = (part + 0.5) / parts, (part + 1) / parts
-            reached = per_normal * (normal[i] + end * dn) + per_shear * (shear[i] + end * dq)
-            slid = _drag(sites[0], sites[1], sites[2], reached)
-            level = level_at(term, stress, normal[i] + middle * dn, shear[i] + middle * dq)
+            slid = _drag(sites[0], sites[1], sites[2], scale * slip[i] + end * travel)
+            level = _level(term, stress, i, j, 1 - middle, middle)
             damage += slid * seasonal_rate(term, level, seasons)
             sliding += slid
     return Slid(damage, sliding, amplitude, peak_sample)
@@ -166,18 +155,18 @@ def most_sliding(term: Term, amplitude: float, samples: int) -> float:
 def place_sites(
     term: Term, highest: float, amplitude: float, rule: Floats, sites: Floats | Singles
 ) -> None:
-    """Their places at the highest stress, their grips, and how many sites each stands for."""
+    """Their places at the highest stress, their slip thresholds, and how many each stands for."""
     for site in range(rule.shape[1]):
-        grip = amplitude * rule[0, site]
-        sites[0, site], sites[1, site] = highest - grip, grip
-        sites[2, site] = amplitude * rule[1, site] * law.site_density(term, grip)
+        threshold = amplitude * rule[0, site]
+        sites[0, site], sites[1, site] = highest - threshold, threshold
+        sites[2, site] = amplitude * rule[1, site] * law.site_density(term, threshold)
 
 
 @vectorised
-def _drag(places: Floats, grips: Floats, numbers: Floats, stress: float) -> float:
+def _drag(places: Floats, thresholds: Floats, numbers: Floats, stress: float) -> float:
     slid = 0.0
     for site in range(len(places)):
-        place = min(max(places[site], stress - grips[site]), stress + grips[site])
+        place = min(max(places[site], stress - thresholds[site]), stress + thresholds[site])
         slid += numbers[site] * abs(place - places[site])
         places[site] = place
     return slid

@@ -1,4 +1,4 @@
-"""What every kernel needs to know of a row, which is one term of one ply over one history."""
+"""What the shortcuts need to know of a row, which is one term of one ply over one history."""
 
 import math
 from typing import Any, NamedTuple
@@ -14,12 +14,25 @@ from kinfat.kinetics.law import ACROSS, Term, effective_stress
 
 
 class StressMap(NamedTuple):
-    """Matrix stress (s11, s22, s33, s12) as a linear function of the loads and the temperature."""
+    """Matrix stress (s11, s22, s33, s12) as a linear function of the loads and the temperature.
 
-    flows: Floats  # (wall, 2, 6): (N, q) per unit load
+    The loads give each wall its flows, and those give each of its plies a stress. A thin wall has
+    the two flows N and q. Full plane stress takes three.
+    """
+
+    flows: Floats  # (wall, flow, load): per unit load
     wall: Ints  # (ply,)
-    stress: Floats  # (ply, 4, 2): per unit of (N, q)
+    stress: Floats  # (ply, 4, flow): per unit flow
     thermal: Floats  # (ply, 4, 2): per unit of (1, T)
+
+    @property
+    def is_thin_walled(self) -> bool:
+        """Whether it has two flows and six loads, for which there are shortcuts."""
+        return self.flows.shape[1:] == (2, 6)
+
+    def scaled(self, load_factors: Floats | float) -> "StressMap":
+        """With a factor on all loads, or one on each."""
+        return self._replace(flows=load_factors * self.flows)
 
 
 class Row(NamedTuple):

@@ -20,7 +20,7 @@ SITES, CHUNK = 32, 2048
 _RULE = quadrature.site_rule(SITES)
 _SLIP_STEP = 0.4  # as in `quadrature`; the midpoint rule is then within 0.7 %
 _MOST_PARTS, _STRETCH = 512, 256
-LEAST_SWING = 1e-3  # of the stress; too few digits are left for a smaller one
+LEAST_AMPLITUDE = 1e-3  # of the stress; too few digits are left for a smaller amplitude
 _UNDERFLOW = 1e-25
 _ZERO, _HALF = single(0), single(0.5)
 NORMAL, SHEAR, SLIP = range(3)
@@ -30,7 +30,7 @@ class SlipSpace(NamedTuple):
     """Scratch space."""
 
     rows: Singles  # (3, 3): the normal, the shear and the sliding stress per unit of (N, q, 1)
-    sites: Singles  # (3, SITES): place, grip and number
+    sites: Singles  # (3, SITES): place, threshold and number
     sums: Singles  # (2, SITES): each site's sliding, weighted by x^p and as it is
     finer: Singles  # (2, CHUNK + 1): flows on shorter steps
     work: Singles  # (2, CHUNK + 4): the sliding stress after each step, and x^p within it
@@ -61,7 +61,7 @@ def over_slip_fast(
         return Slid(
             0.0, quadrature.most_sliding(term, amplitude, len(normal)), amplitude, peak_sample
         )
-    if amplitude < LEAST_SWING * max(abs(lowest), abs(highest)):
+    if amplitude < LEAST_AMPLITUDE * max(abs(lowest), abs(highest)):
         return Slid(math.nan, math.nan, amplitude, peak_sample)
     rows[SLIP, 2] = -(highest + lowest) / 2
     for j in range(3):
@@ -121,7 +121,8 @@ def fill_rows(term: Term, stress: Floats, rows: Singles) -> None:
     for j in range(3):
         rows[NORMAL, j] = sign * stress[component, j]
         rows[SHEAR, j] = math.sqrt(term["shear_weight"]) * stress[S12, j]
-    rows[SLIP, 0], rows[SLIP, 1] = quadrature.slip_row(term, stress)
+    for j in range(2):
+        rows[SLIP, j] = quadrature.slip_scale(term) * stress[term["slip_component"], j]
     rows[SLIP, 2] = 0.0
 
 
@@ -157,13 +158,14 @@ def _follow(
     return weighted, sliding
 
 
-@lean
+@vectorised
 def _shorten(values: Singles, parts: int, out: Singles) -> None:
-    steps = (len(out) - 1) // parts
-    for i in range(steps):
-        rise = (values[i + 1] - values[i]) / single(parts)
-        for part in range(parts):
-            out[i * parts + part] = values[i] + single(part) * rise
+    """The loop over the steps is the inner one, since it is by far the longer."""
+    steps, following = (len(out) - 1) // parts, values[1:]
+    for part in range(parts):
+        along, own = single(part) / single(parts), out[part::parts]
+        for i in range(steps):
+            own[i] = values[i] + along * (following[i] - values[i])
     out[-1] = values[steps]
 
 
@@ -238,18 +240,18 @@ def _sample(
 @vectorised
 def _drag(work: Singles, count: int, sites: Singles, sums: Singles) -> None:
     """The loop over the sites is the vectorised one. Four steps in each spare it some stores."""
-    ends, weights, places, grips = work[0], work[1], sites[0], sites[1]
+    ends, weights, places, thresholds = work[0], work[1], sites[0], sites[1]
     weighted, plain = sums[0], sums[1]
     weighted[:] = plain[:] = _ZERO
     for i in range(0, count, 4):
         a, b, c, d = ends[i], ends[i + 1], ends[i + 2], ends[i + 3]
         at_a, at_b, at_c, at_d = weights[i], weights[i + 1], weights[i + 2], weights[i + 3]
         for site in range(len(places)):
-            start, grip = places[site], grips[site]
-            first = min(max(start, a - grip), a + grip)
-            second = min(max(first, b - grip), b + grip)
-            third = min(max(second, c - grip), c + grip)
-            places[site] = fourth = min(max(third, d - grip), d + grip)
+            start, threshold = places[site], thresholds[site]
+            first = min(max(start, a - threshold), a + threshold)
+            second = min(max(first, b - threshold), b + threshold)
+            third = min(max(second, c - threshold), c + threshold)
+            places[site] = fourth = min(max(third, d - threshold), d + threshold)
             to_a, to_b = abs(first - start), abs(second - first)
             to_c, to_d = abs(third - second), abs(fourth - third)
             weighted[site] += at_a * to_a + at_b * to_b + at_c * to_c + at_d * to_d

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from kinfat.assessment.results import METHODS, Layers, SectionResult
+from kinfat.assessment.results import Layers, SectionResult, methods
 from kinfat.base.arrays import Floats, Ints
 from kinfat.base.errors import InputError, suggestion
-from kinfat.material.modes import MODES
+from kinfat.material.modes import mode_number
 from kinfat.report.damage.first_point import FirstPoint, at_angle
 from kinfat.section.geometry import cross, polygon_integrals
 
@@ -23,13 +23,13 @@ class Bands:
 
     def damage(self, method: str, angle_deg: float | None = None) -> Floats:
         """The highest in each band, by a mode or by "miner"; NaN where it is not assessed."""
-        if method not in METHODS:
-            raise InputError(f"'{method}' is not a mode", suggestion(method, METHODS))
+        if method not in methods():
+            raise InputError(f"'{method}' is not a mode", suggestion(method, methods()))
         layers, plies = self.layers, self.section.plies
         if method == "miner":
             return _miner_damage(self.section, layers)
         damage, chosen = np.full(len(layers.element), np.nan), at_angle(plies, angle_deg)
-        mode = MODES.index(method)
+        mode = mode_number(method)
         of_plies = np.where(plies.failed[:, mode], 1.0, plies.damage[:, mode])
         np.fmax.at(damage, layers.of_ply[chosen], of_plies[chosen])
         return damage

@@ -6,7 +6,7 @@ import numpy as np
 
 from kinfat.assessment.results import BladeResult, Plies, SectionResult
 from kinfat.base.arrays import Bools
-from kinfat.material.modes import MODES
+from kinfat.material.modes import MODES, mode_number
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def first_in_section(
     """None where nothing is assessed, or nothing would ever fail."""
     if method not in MODES:
         return _first_by_miner(section)
-    plies, mode = section.plies, MODES.index(method)
+    plies, mode = section.plies, mode_number(method)
     order = np.lexsort((-plies.phi[:, mode], plies.life_years[:, mode]))
     order = order[at_angle(plies, angle_deg)[order]]
     if not order.size or not np.isfinite(plies.life_years[order[0], mode]):

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from kinfat.assessment.results import METHODS, BladeResult, SectionResult
+from kinfat.assessment.results import BladeResult, SectionResult, methods
 from kinfat.base.arrays import Floats
 from kinfat.base.text import printable
-from kinfat.material.modes import MODES
+from kinfat.material.modes import MODES, mode_name
 from kinfat.report.damage import scale
 from kinfat.report.damage.bands import Bands, bands_of
 from kinfat.report.damage.first_point import first_in_section
@@ -25,7 +25,7 @@ def viewer_data(result: BladeResult, firsts: dict[str, dict[str, Any]]) -> dict[
     spans = [section.span for section in result.sections]
     # It opens on the kinetic mode that fails first.
     modes = [method for method in firsts if method in MODES] or list(firsts)
-    start = min(modes, key=lambda method: firsts[method]["life_years"], default=MODES[0])
+    start = min(modes, key=lambda method: firsts[method]["life_years"], default=mode_name(0))
     return {
         "methods": list(firsts) or [start],
         "angles": listed,
@@ -78,7 +78,7 @@ def _section(section: SectionResult, listed: list[int]) -> dict[str, Any]:
         "kinds": [(printable(name), printable(material), *rest) for name, material, *rest in kinds],
         "kind_of": kind_of,
         "damage": damage,
-        "first": {method: _firsts(bands, method, listed) for method in METHODS},
+        "first": {method: _firsts(bands, method, listed) for method in methods()},
     }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from kinfat.assessment.results import METHODS, BladeResult
+from kinfat.assessment.results import BladeResult, methods
 from kinfat.report.charts import image
 from kinfat.report.page import templates
 from kinfat.report.rig.plots import plot_envelope, plot_moments, plot_tried
@@ -18,7 +18,7 @@ def render_rig_page(
     service: BladeResult,
     damage: BladeResult,
 ) -> str:
-    assessed = [m for m in METHODS if any(tried.damages(s, m)[0].size for s in service.sections)]
+    assessed = [m for m in methods() if any(tried.damages(s, m)[0].size for s in service.sections)]
     moments = {t["test"]: image(partial(plot_moments, t)) for t in summary["tests"] if t["saddles"]}
     page = templates().get_template("rig.html")
     return page.render(

@@ -1,8 +1,4 @@
-"""Which rates must be refreshed to keep each Phi within the refresh tolerance.
-
-The tolerance is a share of each Phi. In a large set of loads it is a share of the largest Phi in
-the slot's group, which is its card and its mode, but at most `loosest` times as wide.
-"""
+"""How much error each slot can afford, and which rates must be refined to keep within it."""
 
 import math
 
@@ -10,13 +6,43 @@ import numpy as np
 
 from kinfat.base.arrays import Floats, Ints
 from kinfat.base.compiled import brief
-from kinfat.kinetics.kernels.drift import CARRIED, SKETCHED, STALE, UNKNOWN
+from kinfat.solver.damage import ROUND_OFF
+from kinfat.solver.rates.drift import REDUCTION, SAMPLING, STALE, UNKNOWN
 
-LARGE_SET = 50_000  # samples in all blocks
-LOOSEST = 30.0
+LOOSEST = 30.0  # times a slot's own tolerance, in a large load set
 NEGLIGIBLE = 1e-4  # of the largest value of its group; below this the tolerance is absolute
-_EAGER = 0.4  # slots this near their limit are carried along with those that are over it
-_CHEAPNESS = 2.0  # a rate is carried even if that removes only a third of its error
+_EAGER = 0.4  # slots this near their limit are refined along with those that are over it
+_CHEAPNESS = 2.0  # a stale rate is refreshed even if that removes only a third of its error
+
+
+class ErrorBudget:
+    """The `tolerance` is a share of each Phi.
+
+    In a `large` load set it is a share of the largest Phi in the slot's group, but at most
+    `LOOSEST` times as wide. The methods return the error that each slot's rate may have.
+    """
+
+    def __init__(self, groups: Ints, tolerance: float, horizon_s: float, large: bool) -> None:
+        self._groups, self._tolerance, self._horizon = groups, tolerance, horizon_s
+        self._loosest = min(LOOSEST, 1 / max(tolerance, ROUND_OFF)) if large else 1.0
+        self._spent, self._time = np.zeros(len(groups)), 0.0
+
+    def spend(self, error_rates: Floats, step_s: float) -> None:
+        self._spent += error_rates * step_s
+        self._time += step_s
+
+    def for_step(self, phi: Floats, rates: Floats, later_rates: Floats, step_s: float) -> Floats:
+        if not 0 < step_s < np.inf:
+            return np.zeros_like(rates)
+        end = self._time + step_s
+        to_come = min(max(self._horizon - end, 0.0), 1e100) * later_rates
+        given = phi, self._spent, rates, to_come, self._groups, self._loosest
+        return _allowed_error_rates(*given, step_s, end / self._horizon, self._tolerance)
+
+    def for_lives(self, phi: Floats, rates: Floats) -> Floats:
+        """A ply that is nearly spent may fail first, though its rate is low."""
+        left = np.maximum(1 - phi, ROUND_OFF)
+        return self._tolerance * left * _tolerance_scales(rates / left, self._groups, self._loosest)
 
 
 @brief
@@ -32,7 +58,7 @@ def slot_sums(by_pair: Floats, factors: Floats, shares: Floats, slots: Ints, cou
 
 
 @brief
-def tolerance_scales(by_slot: Floats, groups: Ints, loosest: float) -> Floats:
+def _tolerance_scales(by_slot: Floats, groups: Ints, loosest: float) -> Floats:
     """What each slot's tolerance is a share of."""
     last = 0
     for group in groups:  # `max` of an array takes over a second to compile
@@ -47,7 +73,7 @@ def tolerance_scales(by_slot: Floats, groups: Ints, loosest: float) -> Floats:
 
 
 @brief
-def allowed_error_rates(
+def _allowed_error_rates(
     phi: Floats,
     spent: Floats,
     rate: Floats,
@@ -67,7 +93,7 @@ def allowed_error_rates(
     goal, allowed = np.empty(len(phi)), np.empty(len(phi))
     for slot in range(len(phi)):
         goal[slot] = min(phi[slot] + rate[slot] * step + to_come[slot], 1.0)
-    scale = tolerance_scales(goal, groups, loosest)
+    scale = _tolerance_scales(goal, groups, loosest)
     for slot in range(len(phi)):
         reached = phi[slot] + rate[slot] * step
         negligible = loosest * goal[slot] < 0.99 * scale[slot]
@@ -86,9 +112,9 @@ def choose_work(
     items_per_slot: int,
     allowed: Floats,
 ) -> tuple[Ints, Floats, bool]:
-    """The pairs to refresh, the error that each may keep, and whether carrying them may do.
+    """The pairs to refresh, the error that each may keep, and whether they are only stale.
 
-    `errors` are (kind, pair).
+    `errors` are (cause, pair). Stale pairs go first, since their remedy is the cheapest.
     """
     count, pools, active = errors.shape[1], len(shares), 0
     totals, worst, whole = np.zeros(len(allowed)), np.zeros(len(allowed)), np.empty(count)
@@ -97,7 +123,7 @@ def choose_work(
     for item in range(len(slots)):
         for pool in range(pools):
             pair, slot = item * pools + pool, slots[item]
-            error = errors[STALE, pair] + errors[CARRIED, pair] + errors[SKETCHED, pair]
+            error = errors[STALE, pair] + errors[SAMPLING, pair] + errors[REDUCTION, pair]
             whole[pair] = error * factors[item] * shares[pool]
             totals[slot] += whole[pair]
             worst[slot] = max(worst[slot], whole[pair])
@@ -111,7 +137,7 @@ def choose_work(
             # If a slot is over, one of its pairs is above this part.
             if whole[pair] <= _EAGER * allowed[slot] / (items_per_slot * active):
                 continue
-            stale, lasting = errors[STALE, pair], errors[CARRIED, pair] + errors[SKETCHED, pair]
+            stale, lasting = errors[STALE, pair], errors[SAMPLING, pair] + errors[REDUCTION, pair]
             way = 0 if _CHEAPNESS * stale > lasting else 1
             if way == 0 or (over and whole[pair] >= worst[slot] / 2):
                 weight = factors[item] * shares[pool]

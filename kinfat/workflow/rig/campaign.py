@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kinfat.assessment.results import METHODS, BladeResult
+from kinfat.assessment.results import BladeResult, methods
 from kinfat.base.constants import YEAR
 from kinfat.base.errors import InputError, located, recorded_warnings
 from kinfat.base.schema import read_toml
@@ -182,7 +182,7 @@ def _check_same_plies(service: BladeResult, test: BladeResult, results: Path) ->
     same_layout = all(
         np.array_equal(tried.damages(first, method)[0], tried.damages(second, method)[0])
         for first, second in zip(service.sections, test.sections, strict=True)
-        for method in METHODS
+        for method in methods()
     )
     inputs = (
         plain_data([each.inputs["cards"], each.inputs["diagrams"]]) for each in (service, test)

@@ -13,21 +13,24 @@ from typing import NamedTuple
 import numpy as np
 
 from kinfat.base.arrays import Bools, Floats, Ints, Singles
-from kinfat.base.compiled import compiled, lean, vectorised
+from kinfat.base.compiled import lean, vectorised
 from kinfat.kinetics import law
+from kinfat.kinetics.kernels.columns import AMPLITUDE, RATE, SLOPE, UNIT_RATE, WARMING
 from kinfat.kinetics.kernels.histories import NODE_WEIGHTS, Histories
-from kinfat.kinetics.kernels.rates import AMPLITUDE, RATE, SLOPE, UNIT_RATE, WARMING
 from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.law import REFERENCE_TEMPERATURE, Term, Terms
 
 UNKNOWN = 1e100
-# Kinds of error: from the stress having moved on, from the drawn histories, and from the sketches.
-STALE, CARRIED, SKETCHED = range(3)
+# Causes of error: a change of stress, the importance sample, and the reduced histories.
+STALE, SAMPLING, REDUCTION = range(3)
 _RATE, _UNIT_RATE, _AMPLITUDE, _LEVEL, _POWER = range(5)
 _SPREAD, _EXTENT, _FIRST_RATE = range(3)
-_UNDRAWN = 0.03  # of the change that the stress as a whole allows, for what the draws may miss
-_FARTHEST = 0.25  # the relative change in stress over which a rate is carried
-_FAR_OFF = 30.0  # times the bound of one draw, under the change in all histories
+_UNSAMPLED = 0.03  # of the change that the stress as a whole allows, for what the sample may miss
+_FARTHEST = 0.25  # the relative change in stress over which a sample stands for its pool
+_FAR_OFF = 30.0  # times the bound of one sampled history, under the change in all histories
+# A user's function is taken to be no steeper than this power, and is called again after this
+# relative change in any component of stress. A small component counts as this share of the largest.
+_OWN_POWER, _OWN_FARTHEST, _OWN_LEAST = 50.0, 0.02, 0.1
 _TEMPERATURE = 7  # its column in an envelope
 _BISECTIONS = 14
 _ROUND_OFF = 1e-9
@@ -87,57 +90,60 @@ class Memory(NamedTuple):
     """What a bound needs to know of each rate; all are (pair, ...)."""
 
     items: Ints
-    histories: Ints  # (..., draw): those that stand for the pool
-    weights: Floats  # (..., draw): the pool's rate is the sum of theirs times these
-    draws: Floats  # (..., draw, 5): the results that matter, an equivalent steady stress, and B
+    histories: Ints  # (..., member): those that stand for the pool
+    weights: Floats  # (..., member): the pool's rate is the sum of theirs times these
+    sampled: Floats  # (..., member, 5): the results that matter, an equivalent steady stress, and B
     latest: Singles  # (..., 4, 8): the coefficients of those results
     first: Singles  # the same, when the whole pool was last integrated
-    carrying: Floats  # (..., 3): the error that the draws show, and the stress and the rate then
+    sampling: Floats  # (..., 3): the error that the sample shows, and the stress and the rate then
+    nothing: Singles  # (4, 8): zeros
 
 
-def empty_memory(items: Ints, draws: int) -> Memory:
+def empty_memory(items: Ints, size: int) -> Memory:
     latest, first = np.zeros((2, len(items), 4, 8), np.float32)
-    weights, carrying = np.zeros((len(items), draws)), np.zeros((len(items), 3))
+    weights, sampling = np.zeros((len(items), size)), np.zeros((len(items), 3))
     histories, results = np.zeros(weights.shape, np.int64), np.zeros((*weights.shape, 5))
-    return Memory(items, histories, weights, results, latest, first, carrying)
+    return Memory(
+        items, histories, weights, results, latest, first, sampling, np.zeros((4, 8), np.float32)
+    )
 
 
-@compiled
+@lean
 def remember(
     memory: Memory,
     pairs: Ints,
     results: Floats,
-    afresh: bool,
+    whole_pool: bool,
     plies: Ints,
     coefficients: Floats,
     terms: Terms,
     envelope: Floats,
     errors: Floats,
 ) -> None:
-    """Note the `results` (pair, draw, column), which are `afresh` if their whole pool's are new."""
-    nothing, count = np.zeros((4, 8), np.float32), results.shape[1]
+    """Note the `results` (pair, member, column), and whether the `whole_pool` has new ones."""
+    nothing, count = memory.nothing, results.shape[1]
     for row, pair in enumerate(pairs):
         item = memory.items[pair]
-        term, own, carrying = terms[item], coefficients[plies[item]], memory.carrying[pair]
+        term, own, sampling = terms[item], coefficients[plies[item]], memory.sampling[pair]
         for i in range(4):
             for j in range(8):
                 memory.latest[pair, i, j] = own[i, j]
-                if afresh:
+                if whole_pool:
                     memory.first[pair, i, j] = own[i, j]
         rate, lowest, highest = 0.0, math.inf, 0.0
-        for draw in range(count):
-            around = envelope[memory.histories[pair, draw]]
-            _note(term, results[row, draw], own, nothing, around, memory.draws[pair, draw])
-            part = memory.weights[pair, draw] * results[row, draw, RATE]
+        for member in range(count):
+            around = envelope[memory.histories[pair, member]]
+            _note(term, results[row, member], own, nothing, around, memory.sampled[pair, member])
+            part = memory.weights[pair, member] * results[row, member, RATE]
             rate, lowest, highest = rate + part, min(lowest, part), max(highest, part)
-        if afresh:
-            carrying[_EXTENT], carrying[_FIRST_RATE] = _size(term, own, nothing, envelope[-1]), rate
-        # The draws had equal parts, so their spread is that of their changes.
-        change = min(math.log((rate + 1e-300) / (carrying[_FIRST_RATE] + 1e-300)) ** 2, 10.0)
-        carrying[_SPREAD] = 0.0 if afresh else highest - lowest + rate * change / 10
+        if whole_pool:
+            sampling[_EXTENT], sampling[_FIRST_RATE] = _size(term, own, nothing, envelope[-1]), rate
+        # The sampled histories had equal parts, so their spread is that of their changes.
+        change = min(math.log((rate + 1e-300) / (sampling[_FIRST_RATE] + 1e-300)) ** 2, 10.0)
+        sampling[_SPREAD] = 0.0 if whole_pool else highest - lowest + rate * change / 10
         errors[STALE, pair] = 0.0
-        errors[CARRIED, pair] = (
-            0.0 if afresh else _carrying_error(memory, pair, term, own, envelope[-1])
+        errors[SAMPLING, pair] = (
+            0.0 if whole_pool else _sampling_error(memory, pair, term, own, envelope[-1])
         )
 
 
@@ -145,11 +151,15 @@ def remember(
 def _note(
     term: Term, result: Floats, own: Floats, nothing: Singles, envelope: Floats, out: Floats
 ) -> None:
+    if term["form"] == law.OWN:
+        out[_RATE] = result[RATE]
+        return
     ratio = result[RATE] / max(result[UNIT_RATE], 1e-300)
     temperature, slope = envelope[0, _TEMPERATURE], result[SLOPE]
-    if term["form"] == law.FRICTION or (term["form"] == law.KNEED and ratio <= 1):
+    is_barrier = term["form"] == law.KNEED or term["form"] == law.ZHURKOV
+    if term["form"] == law.FRICTION or (is_barrier and ratio <= 1):
         level = ratio ** (1 / term["exponent"])
-    elif term["form"] == law.KNEED:
+    elif is_barrier:
         level = max(math.asinh(ratio * math.sinh(slope)) / slope, 1.0)
     else:
         level = _level_of(term, ratio, temperature)
@@ -205,12 +215,16 @@ def bound_errors(
         if not live[pair]:
             continue
         term, own, old, bound = terms[item], coefficients[plies[item]], memory.latest[pair], 0.0
-        for draw in range(memory.weights.shape[1]):
-            around, known = envelope[memory.histories[pair, draw]], memory.draws[pair, draw]
-            bound += memory.weights[pair, draw] * _bound(term, own, old, around, known)
+        for member in range(memory.weights.shape[1]):
+            around, known = envelope[memory.histories[pair, member]], memory.sampled[pair, member]
+            if term["form"] == law.OWN:
+                moved = _own_bound(own, old, memory.nothing, around, known[_RATE])
+            else:
+                moved = _bound(term, own, old, around, known)
+            bound += memory.weights[pair, member] * moved
         errors[STALE, pair] = bound
         if memory.weights.shape[1] > 1:
-            errors[CARRIED, pair] = _carrying_error(memory, pair, term, own, envelope[-1])
+            errors[SAMPLING, pair] = _sampling_error(memory, pair, term, own, envelope[-1])
 
 
 @vectorised
@@ -230,19 +244,37 @@ def _bound(term: Term, new: Floats, old: Singles, envelope: Floats, known: Float
     return float(min(known[_UNIT_RATE] * highest * math.exp(sliding), UNKNOWN))
 
 
+@lean
+def _own_bound(new: Floats, old: Singles, nothing: Singles, envelope: Floats, rate: float) -> float:
+    """An estimate, since nothing says which components a user's function reads, or how steeply."""
+    largest = change = 0.0
+    for component in range(4):
+        largest = max(largest, _component_size(new, nothing, envelope, component))
+    for component in range(4):
+        size = max(_component_size(new, nothing, envelope, component), _OWN_LEAST * largest, 1e-100)
+        change = max(change, _component_size(new, old, envelope, component) / size)
+    return rate * math.expm1(_OWN_POWER * change) if change < _OWN_FARTHEST else UNKNOWN
+
+
+@lean
+def _component_size(new: Floats, old: Singles, envelope: Floats, component: int) -> float:
+    spread = math.sqrt(_spread_square(new, old, envelope, component))
+    return abs(_mean(new, old, envelope, component)) + spread
+
+
 @vectorised
-def _carrying_error(memory: Memory, pair: int, term: Term, own: Floats, envelope: Floats) -> float:
-    """An estimate. The histories that were not drawn may hold other loads, and move otherwise."""
-    carrying, shift = (
-        memory.carrying[pair],
+def _sampling_error(memory: Memory, pair: int, term: Term, own: Floats, envelope: Floats) -> float:
+    """An estimate. The histories outside the sample may hold other loads, and move otherwise."""
+    sampling, shift = (
+        memory.sampling[pair],
         _size(term, own, memory.first[pair], envelope),
     )
-    if shift > _FARTHEST * carrying[_EXTENT] + _ROUND_OFF:  # the draws no longer tell anything
-        moved = _bound(term, own, memory.first[pair], envelope, memory.draws[pair, 0])
-        return float(carrying[_SPREAD] + _FAR_OFF * memory.weights[pair, 0] * moved)
-    power = memory.draws[pair, 0, _POWER] + term["range_exponent"]
-    possible = carrying[_FIRST_RATE] * _growth(power * shift / max(carrying[_EXTENT], _ROUND_OFF))
-    return float(carrying[_SPREAD] + _UNDRAWN * possible)
+    if shift > _FARTHEST * sampling[_EXTENT] + _ROUND_OFF:  # the sample is out of date
+        moved = _bound(term, own, memory.first[pair], envelope, memory.sampled[pair, 0])
+        return float(sampling[_SPREAD] + _FAR_OFF * memory.weights[pair, 0] * moved)
+    power = memory.sampled[pair, 0, _POWER] + term["range_exponent"]
+    possible = sampling[_FIRST_RATE] * _growth(power * shift / max(sampling[_EXTENT], _ROUND_OFF))
+    return float(sampling[_SPREAD] + _UNSAMPLED * possible)
 
 
 @vectorised
@@ -257,13 +289,13 @@ def _growth(logarithm: float) -> float:
 def _sliding_growth(
     term: Term, new: Floats, old: Singles, envelope: Floats, amplitude: float
 ) -> float:
-    """Of the logarithm of the sliding. Most of it is in swings of over half the amplitude."""
+    """Of the logarithm of the sliding. Most of it is in cycles of over half the amplitude."""
     component = term["slip_component"]
     spread = _spread_square(new, old, envelope, component) * law.component_weight(term, component)
-    swing = math.sqrt(spread) / term["unit_stress"]
-    if swing < _ROUND_OFF:
+    change = math.sqrt(spread) / term["unit_stress"]
+    if change < _ROUND_OFF:
         return 0.0
-    ratio = swing / max(amplitude / 2, 1e-100)
+    ratio = change / max(amplitude / 2, 1e-100)
     return float(term["range_exponent"] * (ratio if ratio < 0.1 else math.log1p(ratio)))
 
 
@@ -274,12 +306,17 @@ def _size(term: Term, new: Floats, old: Singles, envelope: Floats) -> float:
     for component in range(4):
         weight = law.component_weight(term, component)
         if weight > 0:
-            mean = 0.0
-            for load in range(8):
-                mean += (new[component, load] - old[component, load]) * envelope[0, load]
-            means += weight * mean * mean
+            means += weight * _mean(new, old, envelope, component) ** 2
             spreads += weight * _spread_square(new, old, envelope, component)
     return (math.sqrt(means) + math.sqrt(spreads)) / term["unit_stress"]
+
+
+@vectorised
+def _mean(new: Floats, old: Singles, envelope: Floats, component: int) -> float:
+    mean = 0.0
+    for load in range(8):
+        mean += (new[component, load] - old[component, load]) * envelope[0, load]
+    return mean
 
 
 @vectorised

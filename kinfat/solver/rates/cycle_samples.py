@@ -1,6 +1,6 @@
 """A long history's rainflow cycles, counted once for all the stresses that are much alike.
 
-A swing is a cycle given by the samples at its two ends, so that any stress can be read off there.
+Each cycle is given by the samples at its two ends, so that any stress can be read off there.
 """
 
 from typing import NamedTuple
@@ -11,53 +11,43 @@ from kinfat.base.arrays import Floats, Ints, Singles
 from kinfat.base.compiled import ZERO, lean
 from kinfat.miner.rainflow import rises
 
-DIRECTIONS, SWINGS = 48, 80
-LONG = 3072  # samples; a shorter history is as soon taken in full
+DIRECTIONS, CYCLES = 48, 80
 
 
-class Swings(NamedTuple):
+class CycleSample(NamedTuple):
     """For each direction, its large cycles and a weighted sample of its small ones."""
 
-    ends: Ints  # (direction, 2, SWINGS)
-    counts: Floats  # (direction, SWINGS): zero in the places that are not needed
+    ends: Ints  # (direction, 2, CYCLES)
+    counts: Floats  # (direction, CYCLES): zero in the places that are not needed
     bearings: Floats  # (6, direction): a stress times these is its covariance with each
 
 
-def count_swings(loads: Floats, directions: Floats, covariance: Floats, closed: bool) -> Swings:
+def sample_cycles(loads: Floats, directions: Floats, covariance: Floats) -> CycleSample:
     """`directions` (direction, 6) have a standard deviation of 1 under `covariance`."""
     ends, counts = (
-        np.zeros((len(directions), 2, SWINGS), np.int64),
-        np.zeros((len(directions), SWINGS)),
+        np.zeros((len(directions), 2, CYCLES), np.int64),
+        np.zeros((len(directions), CYCLES)),
     )
     signals = directions.astype(np.float32) @ (loads - loads[:, :1]).astype(np.float32)
     room = loads.shape[1] + 1
-    _count(signals, closed, np.empty((4, room), np.int64), np.empty((2, room)), ends, counts)
-    return Swings(ends, counts, covariance @ directions.T)
+    _count(signals, np.empty((4, room), np.int64), np.empty(room), ends, counts)
+    return CycleSample(ends, counts, covariance @ directions.T)
 
 
 @lean
-def _count(
-    signals: Singles, closed: bool, places: Ints, work: Floats, ends: Ints, counts: Floats
-) -> None:
+def _count(signals: Singles, places: Ints, sizes: Floats, ends: Ints, counts: Floats) -> None:
     turns, stack, firsts, seconds = places[0], places[1], places[2], places[3]
     for number in range(len(signals)):
         signal = signals[number]
         rising = turns[: rises(signal, turns)]
-        depth, full = _close(signal, rising, stack, ZERO, firsts, seconds, ZERO)
-        found = full
-        if closed:  # what is left closes when it comes round again
-            for i in range(depth):
-                turns[i] = stack[i]
-            found = full = _close(signal, turns[:depth], stack, depth, firsts, seconds, full)[1]
-        else:
-            for i in range(depth - 1):
-                firsts[found], seconds[found], found = stack[i], stack[i + 1], found + 1
-        numbers, sizes = work[0, :found], work[1, :found]
+        depth, found = _close(signal, rising, stack, ZERO, firsts, seconds, ZERO)
+        for i in range(depth):  # the residue closes when the history comes round again
+            turns[i] = stack[i]
+        found = _close(signal, turns[:depth], stack, depth, firsts, seconds, found)[1]
         for i in range(found):
-            numbers[i] = 1.0 if i < full else 0.5
-            # Between the powers of friction and of Miner's sum, which both draw on the sample.
+            # A typical power of the range in the friction terms.
             sizes[i] = float(signal[firsts[i]] - signal[seconds[i]]) ** 4
-        _sample(firsts, seconds, numbers, sizes, ends[number], counts[number])
+        _sample(firsts, seconds, sizes[:found], ends[number], counts[number])
 
 
 @lean
@@ -81,9 +71,7 @@ def _close(
 
 
 @lean
-def _sample(
-    firsts: Ints, seconds: Ints, numbers: Floats, sizes: Floats, ends: Ints, counts: Floats
-) -> None:
+def _sample(firsts: Ints, seconds: Ints, sizes: Floats, ends: Ints, counts: Floats) -> None:
     """Keep each cycle over a threshold of size, and of the others a share in proportion to theirs.
 
     Every threshold that is tried is high enough to leave no more than there is room for.
@@ -100,5 +88,5 @@ def _sample(
         chance = 1.0 if sizes[i] >= threshold else sizes[i] / threshold
         due += chance if chance < 1 else 0.0
         if (chance == 1 or due >= 1) and sizes[i] > 0 and kept < len(counts):
-            ends[0, kept], ends[1, kept], counts[kept] = firsts[i], seconds[i], numbers[i] / chance
+            ends[0, kept], ends[1, kept], counts[kept] = firsts[i], seconds[i], 1 / chance
             due, kept = due - (chance < 1), kept + 1

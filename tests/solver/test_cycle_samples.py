@@ -4,35 +4,32 @@ import rainflow
 from pytest import approx
 
 from kinfat.loads.directions import spread_directions
-from kinfat.miner.swings import SWINGS, count_swings
+from kinfat.solver.rates.cycle_samples import CYCLES, sample_cycles
 
 MY = np.eye(6)[4]
 
 
-def sums(values, closed, slope):
-    """Of range^slope: by the swings, and by another library."""
+def sums(values, slope):
+    """Of range^slope: by the sample, and by another library."""
     loads = np.outer(MY, values)
-    swings = count_swings(loads, MY[None], np.eye(6), closed)
-    ranges = np.abs(np.diff(values[swings.ends[0]], axis=0)[0])
-    if closed:
-        values = np.append(np.roll(values, -values.argmax()), values.max())
+    cycles = sample_cycles(loads, MY[None], np.eye(6))
+    ranges = np.abs(np.diff(values[cycles.ends[0]], axis=0)[0])
+    values = np.append(np.roll(values, -values.argmax()), values.max())
     counted = sum(count * size**slope for size, count in rainflow.count_cycles(values))
-    return swings.counts[0] @ ranges**slope, counted
+    return cycles.counts[0] @ ranges**slope, counted
 
 
-@pytest.mark.parametrize("closed", [False, True])
 @pytest.mark.parametrize("seed", range(20))
-def test_a_few_cycles_are_all_kept_with_their_plateaus(closed, seed):
-    values = np.random.default_rng(seed).integers(-5, 6, SWINGS).astype(float)
-    found, expected = sums(values, closed, 3)
+def test_a_few_cycles_are_all_kept_with_their_plateaus(seed):
+    values = np.random.default_rng(seed).integers(-5, 6, CYCLES).astype(float)
+    found, expected = sums(values, 3)
     assert found == approx(expected, rel=1e-12)
 
 
-@pytest.mark.parametrize("closed", [False, True])
 @pytest.mark.parametrize(("slope", "tolerance"), [(3, 0.1), (4, 0.01), (10, 0.03)])
-def test_a_sample_of_many_cycles_does_their_damage(closed, slope, tolerance):
+def test_a_sample_of_many_cycles_does_their_damage(slope, tolerance):
     noise = np.random.default_rng(0).normal(size=20_000)
-    found, expected = sums(np.convolve(noise, 0.97 ** np.arange(200)), closed, slope)
+    found, expected = sums(np.convolve(noise, 0.97 ** np.arange(200)), slope)
     assert found == approx(expected, rel=tolerance)
 
 

@@ -1,28 +1,31 @@
-"""The rupture rates of a structure's plies, integrated in full after every failure."""
+"""The reference: every rate integrated in full, after every event."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from kinfat.base.arrays import Bools, Floats, Ints
-from kinfat.kinetics.kernels.rates import COLUMNS, PEAK_SAMPLE, RATE, RATE_BELOW_KNEE, WARMING
+from kinfat.kinetics.kernels.columns import COLUMNS, PEAK_SAMPLE, RATE, RATE_BELOW_KNEE, WARMING
 from kinfat.kinetics.kernels.rows import StressMap
 from kinfat.kinetics.law import opened_sites
+from kinfat.solver.damage import Damage
+from kinfat.solver.orders import Phase
 from kinfat.solver.rates.error_budget import slot_sums
 from kinfat.solver.rates.integrator import Integrator
 
 
-class RateTable:
-    """A rate for each pair of an item and a pool of histories, which keep their proportions.
+class ExactRates:
+    """Its public methods are all that the event loop knows of rates, which are per second.
 
-    `pooled` histories are all one pool, and otherwise each is its own. Shares are those of pools.
+    It keeps a rate for each pair of an item and a pool. A pool is a set of histories, its members,
+    that keep their proportions. `pooled` histories are all one pool, and otherwise each is its own.
     """
 
     def __init__(self, integrator: Integrator, pooled: bool = False) -> None:
         self._integrator, self._slots = integrator, integrator.items.slots
         overall, count = integrator.overall, len(self._slots)
         self._pools = np.arange(len(overall)).reshape((1, -1) if pooled else (-1, 1))
-        self.overall = self.pool_shares(overall)
+        self._shares = self._overall = overall[self._pools].sum(axis=1)  # of the pools
         # These are (pair,) or (pair, member), and an item's pairs lie together.
         self._items = np.repeat(np.arange(count), len(self._pools))
         self._members = np.tile(self._pools, (count, 1))
@@ -31,54 +34,58 @@ class RateTable:
         self._rates, self._unassigned, self._phi_below_knee = np.zeros((3, len(self._items)))
         self._phi, self._peaks = np.zeros((2, *self._members.shape))
         self._live, self._stale = np.ones(len(self._items), dtype=bool), True
-        self._has_peaks, self._met = bool(integrator.terms["peak_exponent"].any()), overall > 0
+        self._with_peaks = np.flatnonzero(integrator.terms["peak_exponent"])
+        self._peak_terms = integrator.terms[self._with_peaks]
+        self._has_peaks, self._met = len(self._with_peaks) > 0, overall > 0
         self._highest = np.zeros(count, np.int64)  # the history that holds each item's peak
         self._sites: Floats | None = None
-
-    def pool_shares(self, by_history: Floats) -> Floats:
-        return by_history[self._pools].sum(axis=1)
-
-    def expose_to(self, met: Bools) -> None:
-        """Say which histories the structure has met so far. Their peaks set the rates of all."""
-        if not np.array_equal(met, self._met):
-            self._met = met
-            self._find_highest(slice(None))
+        self._entered = np.zeros(len(overall), dtype=bool)
 
     def move_to(self, stress_map: StressMap, failed: Bools) -> None:
-        """Take on a new stiffness. Failed modes stop; the others keep their rates for now."""
+        """Take on new stresses. The slots that have `failed` stop."""
         self._integrator.move_to(stress_map)
-        self._live = ~failed.ravel()[self._slots][self._items]
+        self._live = ~failed[self._slots][self._items]
         self._rates *= self._live
         self._sites, self._stale = None, True
 
-    def tighten(self, shares: Floats, allowed: Floats) -> bool:
-        """Work on the slots whose error in rate is above the allowed one. Were there any?"""
-        if was_stale := self._stale:
-            self.integrate_all()
-        return was_stale
+    def at_the_start(self, damage: Damage) -> Floats:
+        """(item, history)"""
+        self._refresh()
+        return self._history_rates()
 
-    def integrate_all(self) -> None:
-        pairs, self._stale = np.flatnonzero(self._live), False
-        self._keep(pairs, self._by(self._integrator.exact, pairs, self._members[pairs]))
+    def enter(self, phase: Phase) -> None:
+        """The peaks of the histories that the structure has met so far set the rates of all."""
+        by_history = self._integrator.by_history(phase.shares)
+        self._shares, self._entered = (
+            by_history[self._pools].sum(axis=1),
+            self._entered | (by_history > 0),
+        )
+        if not np.array_equal(self._entered, self._met):
+            self._met = self._entered
+            self._find_highest(slice(None))
 
-    def slot_rates(self, shares: Floats) -> Floats:
-        return self._by_slot(self._rates, shares)
+    def for_next_step(self, damage: Damage, longest_s: float) -> Floats:
+        """Each slot's rate in this phase, up to the next event or for this long."""
+        self._refresh()
+        return self._by_slot(self._rates, self._shares)
 
-    def slot_errors(self, shares: Floats) -> Floats:
-        return np.zeros(self._integrator.slot_count)
+    def overall_rates(self, damage: Damage) -> Floats:
+        """Each slot's rate with the blocks in their overall shares."""
+        self._refresh()
+        return self._by_slot(self._rates, self._overall)
 
-    def advance(self, shares: Floats, step: float) -> None:
-        self._unassigned += self._rates * np.multiply.outer(self._opened(), step * shares).ravel()
+    def advance(self, step_s: float) -> None:
+        times = np.multiply.outer(self._opened(), step_s * self._shares)
+        self._unassigned += self._rates * times.ravel()
 
-    def history_rates(self) -> Floats:
-        """(item, history), per second."""
-        rates = self._rates[:, None] * self._relative(slice(None))[:, :, RATE]
-        return self._by_item(rates) * self._opened()[:, None]
-
-    def sharpen_severity(self) -> None:
-        """Make sure of the highest rate in each history, by which blocks can be ordered."""
+    def estimate(self, stress_map: StressMap) -> Floats:
+        """Each slot's overall rate under these stresses, well enough to rank them."""
+        self.move_to(stress_map, np.zeros(len(self._integrator.groups), dtype=bool))
+        self._refresh()
+        return self._by_slot(self._rates, self._overall)
 
     def warming(self) -> float:
+        """The largest, in K."""
         return float(self._results[:, :, WARMING].max(initial=0))
 
     def phi(self) -> tuple[Floats, Floats]:
@@ -86,6 +93,15 @@ class RateTable:
         self._assign(slice(None))
         below_knee = self._phi_below_knee.reshape(-1, len(self._pools))
         return self._by_item(self._phi), below_knee.sum(axis=1)
+
+    def _refresh(self) -> None:
+        if self._stale:
+            pairs, self._stale = np.flatnonzero(self._live), False
+            self._keep(pairs, self._by(self._integrator.in_full, pairs, self._members[pairs]))
+
+    def _history_rates(self) -> Floats:
+        rates = self._rates[:, None] * self._relative(slice(None))[:, :, RATE]
+        return self._by_item(rates) * self._opened()[:, None]
 
     def _by(self, way: Callable[[Ints, Ints], Floats], pairs: Ints, histories: Ints) -> Floats:
         """(pair, history, column). The kernels get a history at a time, which keeps it in cache."""
@@ -96,7 +112,7 @@ class RateTable:
         return by_member.reshape(-1, self._pools.size)
 
     def _by_slot(self, by_pair: Floats, shares: Floats) -> Floats:
-        return slot_sums(by_pair, self._opened(), shares, self._slots, self._integrator.slot_count)
+        return slot_sums(by_pair, self._opened(), shares, self._slots, len(self._integrator.groups))
 
     def _keep(self, pairs: Ints, results: Floats) -> None:
         self._assign(pairs)
@@ -114,6 +130,8 @@ class RateTable:
 
     def _assign(self, pairs: Ints | slice) -> None:
         """Share out the Phi that has grown since these pairs were integrated, as it was then."""
+        if not self._unassigned[pairs].any():
+            return
         grown, relative = self._unassigned[pairs, None] * self._within[pairs], self._relative(pairs)
         self._phi[pairs] += grown * relative[:, :, RATE]
         self._phi_below_knee[pairs] += np.vecdot(grown, relative[:, :, RATE_BELOW_KNEE])
@@ -134,8 +152,10 @@ class RateTable:
         if self._sites is None:
             self._sites = np.ones(len(self._slots))
             if self._has_peaks:
-                items = np.arange(len(self._slots))
-                samples = self._by_item(self._results[:, :, PEAK_SAMPLE])[items, self._highest]
-                peaks = self._integrator.peaks(items, self._highest, samples)
-                self._sites = opened_sites(self._integrator.terms, peaks)
+                items, highest = self._with_peaks, self._highest[self._with_peaks]
+                samples = self._results.reshape(-1, self._pools.size, COLUMNS)[
+                    items, highest, PEAK_SAMPLE
+                ]
+                peaks = self._integrator.peaks(items, highest, samples)
+                self._sites[items] = opened_sites(self._peak_terms, peaks)
         return self._sites

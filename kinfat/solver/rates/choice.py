@@ -1,0 +1,37 @@
+"""Which way of keeping rates suits a structure, its loads and the settings."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from kinfat.solver.orders import Phase
+from kinfat.solver.rates.exact import ExactRates
+from kinfat.solver.rates.integrator import Integrator
+from kinfat.solver.rates.lazy import LazyRates
+from kinfat.solver.settings import Settings
+
+
+def rates_for(
+    integrator: Integrator, phases: Sequence[Phase], settings: Settings, coarse: bool
+) -> ExactRates:
+    """It also has the structure choose its points of stress, in a way that no shortcut changes."""
+    tolerance, horizon_s = settings.refresh_tolerance, sum(phase.duration_s for phase in phases)
+    mixed = len(phases) == 1 and np.array_equal(phases[0].shares, integrator.time_shares)
+    given = integrator, tolerance, horizon_s, mixed
+
+    @cache
+    def ranking() -> ExactRates:
+        return LazyRates(*given, pooled=True) if integrator.reducible else ExactRates(integrator)
+
+    if not coarse:
+        factor = settings.load_factor
+        integrator.structure.find_peaks(lambda stress: ranking().estimate(stress.scaled(factor)))
+    if tolerance == 0 or not len(integrator.terms) or not integrator.thin_walled:
+        return ExactRates(integrator)
+    pooled = mixed and integrator.is_large and integrator.reducible
+    if coarse:
+        return LazyRates(*given, pooled, corrected=False)
+    if pooled and settings.fast_kernel:
+        return ranking()
+    return LazyRates(*given, pooled, reduced=settings.fast_kernel)
