@@ -11,7 +11,7 @@ from kinfat.base.display import Brief, Overview, counted
 from kinfat.base.errors import InputError, suggestion, warn
 from kinfat.calibration.constants import ENERGY, kinetic_constants
 from kinfat.calibration.coverage import Coverage, Freedom
-from kinfat.calibration.intervals import at_bounds, drop_undetermined, uncertainty
+from kinfat.calibration.intervals import at_bounds, drop_undetermined, has_run_off, uncertainty
 from kinfat.calibration.likelihood import Likelihood, relative_scatters
 from kinfat.calibration.search import Search
 from kinfat.calibration.series import series_of
@@ -21,7 +21,7 @@ from kinfat.coupons.plausibility import check_against_card
 from kinfat.coupons.scoring import GroupError, group_errors, rms, stress_errors
 from kinfat.coupons.stages import Cycling
 from kinfat.kinetics.strength import low_stress_lives_years
-from kinfat.material.card import Card, CardLike, as_card
+from kinfat.material.card import Card, CardLike, as_card, require_built_in_law
 from kinfat.material.modes import LONGITUDINAL, TRANSVERSE
 from kinfat.material.rupture import Covariance, Evidence
 
@@ -119,6 +119,7 @@ def calibrate(
             "fatigue or creep",
         )
     base = as_card(base)
+    require_built_in_law(base, "calibrated")
     check_against_card(tests, base)
     names = [str(constant) for constant in kinetic_constants(base)]
     for name in set(fixed) - set(names) - _NO_LONGER_FITTED:
@@ -173,7 +174,7 @@ def _fit(
     held, _ = search.descend(point, free, likelihood, tethered=True)
     point, _ = search.descend(point, free, likelihood, tethered=bool((free & one_sided).any()))
     gain = np.subtract(*(likelihood.costs(search.errors(each)).sum() for each in (held, point)))
-    if (at_bounds(search, point) & ~at_bounds(search, held)).any() and gain < _SIGNIFICANT:
+    if gain < _SIGNIFICANT and has_run_off(search, held, point, likelihood):
         point = held
     return point, free, likelihood.rescaled(search.life_errors(point) / relative)
 

@@ -13,20 +13,34 @@ from kinfat.calibration.search import Search
 _VAGUE = 0.5  # a constant's uncertainty, as a share of how much materials differ in it
 _WORTH_KEEPING = 2.0  # gain in log likelihood, about the 95 % level for one constant
 _AT_BOUND = 0.01  # in ln
+_FLAT = 0.01  # in log likelihood
 
 
 def at_bounds(search: Search, point: Floats) -> Bools:
     return np.minimum(point - search.low, search.high - point) < _AT_BOUND
 
 
+def has_run_off(search: Search, start: Floats, end: Floats, likelihood: Likelihood) -> bool:
+    """Whether a constant went to its bound, or on to a plateau that reaches it.
+
+    Round-off decides where a search stops on a plateau, so the two must count alike.
+    """
+    here, bounds = likelihood.costs(search.errors(end)).sum(), (search.high, search.low)
+    at_bound = np.where(np.eye(len(end)), np.where(end > start, *bounds), end)
+    moved = (np.abs(end - start) > _AT_BOUND) & ~at_bounds(search, start)
+    return bool((moved & at_bounds(search, end)).any()) or any(
+        likelihood.costs(search.errors(trial)).sum() < here + _FLAT for trial in at_bound[moved]
+    )
+
+
 def drop_undetermined(
-    search: Search, point: Floats, free: Bools, doubtful: Bools, likelihood: Likelihood
+    search: Search, point: Floats, free: Bools, one_sided: Bools, likelihood: Likelihood
 ) -> tuple[Floats, Bools]:
-    """Send vague and `doubtful` constants back to the base in turn, unless the coupons object.
+    """Send vague and `one_sided` constants back to the base in turn, unless the coupons object.
 
     They object when they bound a constant from one side only, as in "there is little heating".
     """
-    idle = doubtful & (np.abs(point - search.origin) < _AT_BOUND)
+    idle = one_sided & (np.abs(point - search.origin) < _AT_BOUND)
     free, point = free & ~idle, np.where(idle, search.origin, point)
     tried = ~free
     heating = np.array([constant.key == HEATING for constant in search.constants])
@@ -35,7 +49,7 @@ def drop_undetermined(
         deviations[free] = np.sqrt(np.abs(np.diag(_covariance(search, point, free, likelihood, 1))))
         # Heating can fit the noise in a sharp second minimum, which its curvature does not show.
         suspect = heating & (np.abs(point - search.origin) > 2 * deviations)
-        suspect |= doubtful | at_bounds(search, point)
+        suspect |= one_sided | at_bounds(search, point)
         vagueness = np.maximum(deviations / search.spread, _VAGUE * suspect)
         worst = int((vagueness * ~tried).argmax())
         if tried[worst] or vagueness[worst] < _VAGUE:
