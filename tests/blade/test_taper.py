@@ -72,6 +72,39 @@ def test_twist_changes_nothing_in_a_round_tube(tmp_path):
     assert np.abs(shear_flows(tmp_path, blade, loads)[1]).max() < 0.02 * uncancelled
 
 
+def with_strips(twist, shift):
+    """A round tube with two opposite strips, whose arcs move by `shift` from root to tip."""
+    strips = [
+        layer(f"strip{n}", 4.0, *(along(arc, arc + shift) for arc in (start, start + 0.1)))
+        for n, start in enumerate((0.15, 0.65))
+    ]
+    blade = windio([layer("skin", 1.0), *strips])
+    blade["components"]["blade"]["outer_shape_bem"]["twist"] = along(0.0, twist)
+    return blade
+
+
+def test_straight_strips_in_a_twisted_tube_are_a_prism(tmp_path):
+    """Twist turns the leading edge towards the pressure side, which is the way that arcs run.
+
+    So strips whose arcs fall as fast as the twist rises are straight, and a pull shears nothing.
+    """
+    pull, twist = np.eye(6)[2], 0.6
+    straight, wound = (
+        shear_flows(tmp_path, with_strips(twist, shift), pull)[1]
+        for shift in (-twist / (2 * np.pi), 0.0)
+    )
+    assert np.median(np.abs(straight)) < 0.03 * np.median(np.abs(wound))
+
+
+@pytest.mark.parametrize(("twist", "shift"), [(0.6, 0), (0, 0.6 / (2 * np.pi))])
+def test_helical_strips_under_a_pull_twist_the_skin_by_bredts_formula(tmp_path, twist, shift):
+    """Strips of force F that turn by k per metre carry a torque F r² k, and q = T / 2 π r²."""
+    section, flows = shear_flows(tmp_path, with_strips(twist, shift), np.eye(6)[2])
+    in_strips, arcs = 0.2 * 4 / (1 + 0.2 * 4), section.arcs.mean(axis=1)
+    beside = (arcs > 0.35) & (arcs < 0.6)
+    assert np.abs(flows[beside]) == approx(in_strips * 0.6 / 20 / (2 * np.pi), rel=0.03)
+
+
 def test_a_strip_that_thickens_draws_its_force_from_the_skin_beside_it(tmp_path):
     """Two opposite strips under a pull. Each edge passes half of the change in a strip's force."""
     strips = [layer(f"strip{n}", 1.0, start, start + 0.1) for n, start in enumerate((0.2, 0.7))]

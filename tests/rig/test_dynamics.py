@@ -175,6 +175,22 @@ def test_the_steady_amplitude_balances_the_exciters_work_with_damping_and_drag(b
     assert air > 0.2 * work and work == approx(4 * np.pi * 0.01 * kinetic + air, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("test", "exciter", "share_of_weight"),
+    [("flap", "reciprocating", 0.866), ("edge", "reciprocating", 0), ("edge", "rotating", 0.866)],
+)
+def test_an_exciter_bears_its_inertia_and_its_weight_along_its_path(
+    beam, test, exciter, share_of_weight
+):
+    """At resonance the blade moves a quarter turn behind the stroke. The stand tilts by 30°."""
+    rig, axis = rig_with(test, exciter, ratio=0.05), FLAP if test == "flap" else EDGE
+    own = beam([rig.saddles[0].point_mass])
+    steady = steady_response(own, rig.saddles, test, rig)
+    travel = np.hypot(0.1, abs(steady.motion[axis, own.node(14), axis]))
+    expected = 50 * (steady.omega[axis] ** 2 * travel + 9.80665 * share_of_weight)
+    assert steady.forces_n[axis, 0] == approx(expected, rel=1e-3)
+
+
 def test_a_winch_bends_the_beam_into_the_elastica(beam):
     """Bisshopp and Drucker: at F L² / EI = 2, the tip moves 0.4935 L across and 0.1606 L in."""
     far = Winch(radius_m=LENGTH, force_kn=2 * EI / LENGTH**2 / 1e3, anchor_m=(1e7, 0, 0))
