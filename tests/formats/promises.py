@@ -99,6 +99,7 @@ def examples(folder):
     """One of each public class, and one of each other kind of object that a function returns."""
     card, cycling = kinfat.load_card(folder / "card.toml"), Cycling(300, 30, 1)
     laminate, result = kinfat.layup("0/90", card), kinfat.load_results(folder)
+    later = kinfat.load_results(folder / "later")
     walls = [kinfat.Wall(n, (n + 1) % 3, laminate) for n in range(3)]
     section = kinfat.build_section([(0, 0), (1, 0), (0, 1)], walls, 1)
     block = kinfat.LoadBlock([0, 1], np.ones((6, 2)))
@@ -120,6 +121,8 @@ def examples(folder):
             section, [block], 1, diagrams={card.name: diagram}
         ),
         "build_section()": section,
+        "failure_probability()[]": kinfat.failure_probability(later, [20])[0],
+        "load_results(400d627)": later,
         "calibrate()": kinfat.calibrate(tests, kinfat.load_card(FROZEN_CARD)),
         "load_results()": result,
         "read_windio()": kinfat.read_windio(folder / "demo" / "blade.yaml"),
@@ -178,6 +181,22 @@ def write_inputs(folder):
             ),
         ],
         "spectrum.csv": ["stress_mpa", "30", "300", "100", "250"],
+        "later.toml": [
+            (KEPT / "case.toml")
+            .read_text("utf-8")
+            .replace("section.toml", "later-section.toml")
+            .replace("kept-card", "stored-2")
+            .replace("d = 0.9\nB = 10\nlambda = 1", "load_factor = 2")
+        ],
+        "later-section.toml": [
+            (KEPT / "section.toml").read_text("utf-8").replace("card.toml", "later-card.toml")
+        ],
+        "later-card.toml": [(KEPT.with_name("2") / "card.toml").read_text("utf-8")],
+        "rig.toml": [
+            'tests = ["flap"]',
+            "equipment = { stroke_m = 0.3, force_kn = 40, moving_mass_kg = 600, saddles = 1 }",
+            "winches = [{ radius_m = 28, force_kn = 60, anchor_m = [15, 0, 27] }]",
+        ],
         "counts.csv": [
             "state,wind_speed,duration_s,per_year,range_mpa,mean_mpa,cycles",
             "operating,8,600,,50,20,100",
@@ -211,6 +230,19 @@ COMMANDS = [
     "loads info: run.out",
     "loads info: loads.h5",
     "loads import: run.out -o imported.h5",
+    # Since 400d627
+    "run: later.toml -o later",
+    "section: section.toml --matrices",
+    "strain: case.toml --span 0.5 --loads 5e4,0,0,0,9e5,0",
+    "strain: case.toml --span 0.5",
+    "compare: run later",
+    "reliability: later --years 20 --samples 1000",
+    "modes: section.toml --mass 5:100",
+    "rig: demo rig.toml -o rig",
+    "control: demo --cut-in 4 --cut-out 25 --years 0.05 --sweep cut_out=19,25",
+    "crack: counts.csv --paris 1e-11,3 --initial-mm 1 --final-mm 20 --mean-wind-speed 8",
+    "loads spectra: demo/loads.h5 -o spectra.csv",
+    "loads synthesise: spectra.csv -o synthetic.h5 --blocks 1 --duration-s 60",
 ]
 
 
@@ -311,6 +343,9 @@ def record(target):
                 f"{n}; {test}": times for n in PEAKS_MPA for test, times in lives(n).items()
             },
         }
+        for name in ("results.h5", "summary.json"):
+            if not (target / name).exists():
+                shutil.copy(Path(scratch, "later", name), target)
     for name, entries in promises.items():
         if not (target / name).exists():
             lines = [json.dumps({k: v}, ensure_ascii=False)[1:-1] for k, v in entries.items()]

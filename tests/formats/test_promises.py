@@ -1,17 +1,21 @@
-"""Later code is held to what release 9d08925 accepted and gave. It may add, but not take away.
+"""Later code is held to what each release accepted and gave. It may add, but not take away.
 
-The files in promised/ were written from that release by promises.py, and are never rewritten.
+promises.py wrote the files in promised/ from release 9d08925, and those in promised/400d627 from
+that release. They are never rewritten.
 """
 
 import json
+import shutil
 
 import numpy as np
 import pytest
 from pytest import approx
 
 import kinfat
+from kinfat.formats.output import plain_data
 from tests.formats import promises
 from tests.formats.promises import KEPT, REQUIRED
+from tests.formats.test_stored_formats import assert_holds
 
 PLACED = {"positional_only", "positional_or_keyword", "var_positional", "argument", "arguments"}
 WIDENED = {
@@ -22,8 +26,13 @@ WIDENED = {
 }
 
 
-def promised(name):
-    return json.loads((KEPT.with_name("promised") / name).read_text(encoding="utf-8"))
+FIRST = KEPT.with_name("promised")
+RELEASES = {"9d08925": FIRST, "400d627": FIRST / "400d627"}
+each_release = pytest.mark.parametrize("release", RELEASES)
+
+
+def promised(name, release="9d08925"):
+    return json.loads((RELEASES[release] / name).read_text(encoding="utf-8"))
 
 
 def broken_calls(old, new):
@@ -68,7 +77,8 @@ def commands_run(tmp_path_factory):
 
 def test_functions_classes_and_results_keep_their_parameters_and_members(commands_run):
     found = promises.python_interface(commands_run[0])
-    assert broken(promised("python-interface.json"), found) == []
+    for release in RELEASES:
+        assert broken(promised("python-interface.json", release), found) == []
 
 
 def test_target_loads_keeps_its_keywords_and_their_defaults():
@@ -83,20 +93,39 @@ def test_target_loads_keeps_its_keywords_and_their_defaults():
     assert by_default == approx(given, nan_ok=True)
 
 
-def test_cases_cards_and_settings_keep_their_keys_and_defaults():
-    assert broken(promised("file-keys.json"), promises.file_keys()) == []
+@each_release
+def test_cases_cards_and_settings_keep_their_keys_and_defaults(release):
+    assert broken(promised("file-keys.json", release), promises.file_keys()) == []
 
 
-def test_commands_keep_their_arguments_and_flags():
-    assert broken(promised("command-line.json"), promises.command_line()) == []
+@each_release
+def test_commands_keep_their_arguments_and_flags(release):
+    assert broken(promised("command-line.json", release), promises.command_line()) == []
 
 
-@pytest.mark.parametrize("line", promised("json-keys.json"))
-def test_commands_keep_their_json_keys(commands_run, line):
+@pytest.mark.parametrize(
+    ("release", "line"), [(r, line) for r in RELEASES for line in promised("json-keys.json", r)]
+)
+def test_commands_keep_their_json_keys(commands_run, release, line):
     paths = commands_run[1][line]
     # A value that was null or empty may since have been filled.
     found = {path[:end] for path in paths for end, mark in enumerate(path + ".") if mark in ".["}
-    assert set(promised("json-keys.json")[line]) - found == set()
+    assert set(promised("json-keys.json", release)[line]) - found == set()
+
+
+def test_a_result_of_400d627_opens_whole_with_its_margins_marked_as_estimates(cli, tmp_path):
+    folder = shutil.copytree(RELEASES["400d627"], tmp_path / "kept")
+    summary = plain_data(kinfat.summarise(kinfat.load_results(folder)))
+    assert_holds(summary, promised("summary.json", "400d627"), rel=1e-9)
+    assert summary["margins"]["transverse"]["load_margin_confirmed"] is False
+    for command in ("report", "test-loads", "reliability"):
+        assert cli(command, folder, "--json").json
+
+
+def test_the_case_of_that_result_keeps_its_lives(commands_run):
+    found, old = (kinfat.load_results(f) for f in (commands_run[0] / "later", RELEASES["400d627"]))
+    plies, old_plies = found.sections[0].plies, old.sections[0].plies
+    assert old_plies.failed.any() and plies.life_years == approx(old_plies.life_years, rel=0.01)
 
 
 @pytest.mark.parametrize("layup", promises.PEAKS_MPA)
