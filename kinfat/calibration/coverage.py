@@ -16,7 +16,7 @@ from kinfat.material.modes import LONGITUDINAL, TRANSVERSE
 
 FEWEST = 3  # failures, for a curve
 _TEMPERATURE_SPREAD = 10.0  # K; less cannot tell an enthalpy from the heating
-_SWING_SPREAD = 1.3  # between the largest and the least range per peak, for "two R values"
+_RANGE_SPREAD = 1.3  # between the largest and the least range per peak, for "two R values"
 _SERIES_SHARE = 0.5  # of the variance of static tests, which their plate and their rate share
 
 
@@ -42,7 +42,7 @@ class Coverage:
         # The sign that comes nearer to its strength.
         self.in_tension: Bools = self._high / tension >= -self._low / compression
         peaks = np.maximum(np.where(self.in_tension, self._high, -self._low), 1e-9)
-        self._swings = (self._high - self._low) / peaks
+        self._ranges = (self._high - self._low) / peaks
 
     def freedom(self, constant: Constant) -> Freedom:
         touched, governed = self.coupons_of(constant.table)
@@ -102,13 +102,13 @@ class Coverage:
         return self.modes == (TRANSVERSE if across else LONGITUDINAL)
 
     def _several_r(self, chosen: Bools) -> bool:
-        swings = np.log(np.maximum(self._swings, 1e-3))
-        return self._spread(swings, chosen) >= float(np.log(_SWING_SPREAD))
+        ranges = np.log(np.maximum(self._ranges, 1e-3))
+        return self._spread(ranges, chosen) >= float(np.log(_RANGE_SPREAD))
 
     def _several_rates(self, chosen: Bools) -> bool:
         """Along one curve at one frequency, heating cannot be told from the curve's own slope."""
         hertz = self._spread(np.log(self._frequencies), chosen & (self.kinds == "fatigue"))
-        return hertz >= float(np.log(_SWING_SPREAD)) or self._several_r(chosen)
+        return hertz >= float(np.log(_RANGE_SPREAD)) or self._several_r(chosen)
 
     def _spread(self, values: Floats, chosen: Bools) -> float:
         """From the second lowest failure to the second highest: one stray is no series."""

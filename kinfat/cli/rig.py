@@ -45,7 +45,7 @@ def rig(
     threads: Threads = None,
     as_json: AsJson = False,
 ) -> None:
-    """Set up and simulate full-scale tests, and show which plies they try."""
+    """Set up and simulate full-scale tests, and show how well they cover each ply."""
     from kinfat.workflow.rig.campaign import run_rig
 
     with terminal.progress_bar("Set-up") as progress:
@@ -70,7 +70,7 @@ def rig(
     for region in found["untried"]:
         spans = ", ".join(f"{span:.3g}" for span in region["spans"])
         terminal.say(
-            f"Untried ({region['method']}): {region['side']} at span {spans}; "
+            f"Under-tested ({region['method']}): {region['side']} at span {spans}; "
             f"{region['ratio']:.2g} of the service damage at its worst place."
         )
     terminal.say(f"Page: {output / 'rig.html'}")

@@ -49,7 +49,7 @@ class CouponBatch:
     """
 
     def __init__(self, tests: Sequence[CouponTest], card: Card) -> None:
-        require_built_in_law(card, "used in a search for constants or strengths")
+        require_built_in_law(card, "calibrated")
         card = card.model_copy(update={"name": "trial"})  # a hybrid's glass may be this very card
         self._settings = Settings()
         layups = {layers: n for n, layers in enumerate(dict.fromkeys(t.layers for t in tests))}

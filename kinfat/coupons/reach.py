@@ -35,7 +35,7 @@ def strength_bound_mpa(laminate: Laminate, stress_mpa: float) -> float:
 
 
 def warn_of_overload(laminate: Laminate, loads_mpa: Floats, strength_mpa: float = math.nan) -> None:
-    """The rate law knows no strength, and gives a life even to a load that breaks at once."""
+    """The rate law ignores static strength, and gives a life even to a load that breaks at once."""
     applied = np.append(loads_mpa, np.nan_to_num(strength_mpa))
     strain = np.linalg.inv(laminate.abd[:3, :3])[:, 0] * laminate.thickness_mm * MM
     for ply in laminate.plies:

@@ -61,7 +61,7 @@ PLY_TABLE = _text("a run's table of plies", r"\Aspan,element,side,.*longitudinal
 STUDY_TABLE = _text("a study's table", r"\Apoint,.*,span,longitudinal_life_years")
 STRAIN_TABLE = _text("a table of strains", r"\A(span,)?element,side,x_m,y_m,.*_microstrain")
 TARGET_TABLE = _text("a table of test damage", r"\Aspan,test,element,")
-TRIED_TABLE = _text("a table of tried plies", r"\Aspan,element,side,layer,.*,miner_ratio")
+COVERAGE_TABLE = _text("a table of test coverage", r"\Aspan,element,side,layer,.*,miner_ratio")
 SPECTRA_TABLE = _text(
     "a table of spectra as kinfat wrote it", r"\Aspan,.*,frame,origin,electrical_p"
 )

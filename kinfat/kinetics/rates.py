@@ -90,7 +90,7 @@ def mean_rates(
 def lone_rates(
     histories: Histories, stress_map: StressMap, terms: Terms, rows: Ints, method: int
 ) -> Floats:
-    """Each row's whole rate, in a ply that knows no other history."""
+    """Each row's whole rate, in a ply whose peak stress lies in that history."""
     results = mean_rates(histories, stress_map, terms, rows, method)
     peaks = peak_levels(
         histories, stress_map, terms, rows, results[:, PEAK_SAMPLE].astype(np.int64)

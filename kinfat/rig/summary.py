@@ -9,8 +9,8 @@ from kinfat.assessment.results import BladeResult
 from kinfat.base.version import __version__
 from kinfat.material.modes import MODES
 from kinfat.rig.campaign import SimulatedTest
+from kinfat.rig.coverage import under_tested
 from kinfat.rig.equipment import AXES, AXIS_NAMES, FORMAT_VERSION
-from kinfat.rig.tried import untried
 
 _DAY = 86400.0
 
@@ -24,7 +24,7 @@ def summarise_tests(
         "kinfat_version": __version__,
         "test_days": sum(test.duration_s for test in tests) / _DAY,
         "tests": [_test(test) for test in tests],
-        "untried": list(untried(service, damage)),
+        "untried": list(under_tested(service, damage)),
         "spans_that_fail_in_the_test": {
             name: [
                 section.span for section in damage.sections if section.plies.failed[:, mode].any()

@@ -106,8 +106,8 @@ def _strength_used(target: TargetLoads, section: SectionResult, cards: dict[str,
     """The largest share of a ply's strength along its fibres that either moment takes."""
     per_moment = section.plies.bending_stress[:, 0] @ principal_axes(section)
     means = per_moment * [target.flap_mean, target.edge_mean]
-    swings = np.abs(per_moment) * [target.flap_amplitude, target.edge_amplitude]
-    extremes = np.hstack([means - swings, means + swings])
+    amplitudes = np.abs(per_moment) * [target.flap_amplitude, target.edge_amplitude]
+    extremes = np.hstack([means - amplitudes, means + amplitudes])
     return max(
         (
             card.strength.share_used(

@@ -1,4 +1,4 @@
-"""From a finished run and a rig file to set-ups, loads and the plies that they try."""
+"""From a finished run and a rig file to set-ups, loads and their test coverage."""
 
 import csv
 import json
@@ -12,6 +12,7 @@ import kinfat
 from kinfat.formats.stores.load_store import list_blocks
 from tests.builders import layer, windio, write_node_case, write_yaml
 
+pytestmark = pytest.mark.slow
 RIG = """cycles = 1e6
 tests = {tests}
 [equipment]
@@ -97,7 +98,7 @@ def test_a_test_that_meets_its_target_does_the_service_damage_there(cli, run, tm
         own = [r for r in rows if (float(r["span"]), int(r["element"])) == (0.375, element)]
         assert float(own[0]["miner_ratio"]) == approx(1, rel=0.1)
     assert len(rows) == sum(len(s.plies.element) for s in kinfat.load_results(run).sections)
-    assert found["untried"] and "Untried" in (tmp_path / "out/rig.html").read_text()
+    assert found["untried"] and "Under-tested" in (tmp_path / "out/rig.html").read_text()
 
 
 def test_edgewise_masses_lock_the_two_axes_at_the_phase_that_was_asked(cli, run, tmp_path):

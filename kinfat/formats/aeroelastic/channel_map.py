@@ -9,9 +9,9 @@ import numpy as np
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError
 from kinfat.formats.aeroelastic.beamdyn import Deflection
+from kinfat.formats.aeroelastic.channel_log import ChannelLog
 from kinfat.formats.aeroelastic.channels import Channels, Signed
 from kinfat.formats.aeroelastic.known_channels import as_asked, recognise, with_names
-from kinfat.formats.aeroelastic.ledger import Ledger
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
 from kinfat.formats.aeroelastic.placing import beamdyn_spans
 from kinfat.formats.aeroelastic.stations import FoundStation, find_stations, one_for_each_span
@@ -52,27 +52,27 @@ class Survey:
 
 
 def survey(channels: Channels, mapping: ChannelMap, folder: Path) -> Survey:
-    ledger = Ledger(channels)
-    found = find_stations(channels, mapping, folder, ledger)
-    kept = one_for_each_span(channels, found, ledger)
+    log = ChannelLog(channels)
+    found = find_stations(channels, mapping, folder, log)
+    kept = one_for_each_span(channels, found, log)
     for missing in sorted({", ".join(s.missing) for s in kept if s.missing}):
-        ledger.notes.append(
+        log.notes.append(
             f"{missing} are not in the load files at some stations, and are taken as zero."
         )
-    rotations = dict(zip(kept, _rotations(channels, kept, mapping, ledger), strict=True))
-    ledger.use(_pitch(channels, s, mapping).number for s in kept if s.frame == "coned")
+    rotations = dict(zip(kept, _rotations(channels, kept, mapping, log), strict=True))
+    log.use(_pitch(channels, s, mapping).number for s in kept if s.frame == "coned")
     if mapping.time_channel and channels.code == "table":
-        ledger.use(n for n, name in enumerate(channels.names) if name == mapping.time_channel)
+        log.use(n for n, name in enumerate(channels.names) if name == mapping.time_channel)
     wind = find_wind(channels, mapping.wind_channel)
-    ledger.use(wind.used)
-    ledger.notes += filter(None, [wind.note])
+    log.use(wind.used)
+    log.notes += filter(None, [wind.note])
     if wind.used:
-        ledger.remarks.append(
+        log.remarks.append(
             f"The wind speed is from {' and '.join(map(channels.label, wind.used))}."
         )
-    _note_conventions(channels, found, ledger)
-    power_w = _mean_power(channels, ledger)
-    return Survey(found, rotations, wind.speed, power_w, *ledger.close(bool(mapping.stations)))
+    _note_conventions(channels, found, log)
+    power_w = _mean_power(channels, log)
+    return Survey(found, rotations, wind.speed, power_w, *log.close(bool(mapping.stations)))
 
 
 def to_block(channels: Channels, name: str, mapping: ChannelMap, folder: Path) -> BlockData:
@@ -140,7 +140,7 @@ def _pitch(channels: Channels, station: FoundStation, mapping: ChannelMap) -> Si
 
 
 def _rotations(
-    channels: Channels, stations: Sequence[FoundStation], mapping: ChannelMap, ledger: Ledger
+    channels: Channels, stations: Sequence[FoundStation], mapping: ChannelMap, log: ChannelLog
 ) -> Iterator[Floats | None]:
     """The elastic rotation at each station that needs and has one."""
     known = {each.index: each for each in recognise(channels)}
@@ -157,22 +157,22 @@ def _rotations(
             blades[own.blade] = Deflection(channels, own.blade, spans, mapping.blade_length_m)
         yield blades[own.blade].rotations(own.place)
     for deflection in blades.values():
-        ledger.notes += deflection.notes
-        ledger.use(deflection.used)
+        log.notes += deflection.notes
+        log.use(deflection.used)
 
 
-def _note_conventions(channels: Channels, found: Sequence[FoundStation], ledger: Ledger) -> None:
+def _note_conventions(channels: Channels, found: Sequence[FoundStation], log: ChannelLog) -> None:
     for station in found:
         code, is_local = station.channels[0].code, station.frame == "chord"
         if "HAWC2" in (code, channels.code):
-            ledger.remarks.append(_HAWC2)
+            log.remarks.append(_HAWC2)
         if code == "HAWC2" and is_local and station.place.kind != "span":
-            (ledger.remarks if station.span is None else ledger.notes).append(_HAWC2_LOCAL)
+            (log.remarks if station.span is None else log.notes).append(_HAWC2_LOCAL)
         if code in _NOT_COMPARED and is_local and station.twist is None:
-            ledger.remarks.append(_NOT_COMPARED[code])
+            log.remarks.append(_NOT_COMPARED[code])
 
 
-def _mean_power(channels: Channels, ledger: Ledger) -> float | None:
+def _mean_power(channels: Channels, log: ChannelLog) -> float | None:
     found = next(filter(None, (with_names(channels, [name]) for name in _POWER)), None)
     if found is None:
         return None
@@ -181,5 +181,5 @@ def _mean_power(channels: Channels, ledger: Ledger) -> float | None:
         power_w = sign * float(channels.in_si(index, "power").mean())
     except InputError:  # power is never needed for damage
         return None
-    ledger.use([index])
+    log.use([index])
     return power_w

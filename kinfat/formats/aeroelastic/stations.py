@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from kinfat.base.errors import InputError
+from kinfat.formats.aeroelastic.channel_log import ChannelLog
 from kinfat.formats.aeroelastic.channels import Channels, Signed
 from kinfat.formats.aeroelastic.known_channels import (
     LoadChannel,
@@ -17,7 +18,6 @@ from kinfat.formats.aeroelastic.known_channels import (
     component_of,
     recognise,
 )
-from kinfat.formats.aeroelastic.ledger import Ledger
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
 from kinfat.formats.aeroelastic.placing import Placing
 from kinfat.loads.block import COMPONENTS, FZ, MX, MY, MZ
@@ -52,11 +52,11 @@ class FoundStation:
 
 
 def find_stations(
-    channels: Channels, mapping: ChannelMap, folder: Path, ledger: Ledger
+    channels: Channels, mapping: ChannelMap, folder: Path, log: ChannelLog
 ) -> list[FoundStation]:
     """The stations of one blade that have a bending moment, each in its most complete frame."""
     found = _mapped(channels, mapping) if mapping.stations else list(recognise(channels))
-    blade = _one_blade(channels, found, mapping, ledger)
+    blade = _one_blade(channels, found, mapping, log)
     by_place = defaultdict(list)
     for each in found:
         if each.blade == blade:
@@ -65,16 +65,16 @@ def find_stations(
     for place, candidates in by_place.items():
         indices = [each.index for each in candidates]
         if not {MX, MY} & {each.component for each in candidates}:
-            ledger.drop(indices, "their station has no bending moment", "Write Mx or My there too")
+            log.drop(indices, "their station has no bending moment", "Write Mx or My there too")
             continue
         span, advice = placing.span(place)
         if span is None:
-            ledger.drop(indices, "their span is unknown, so they are unplaced", advice)
+            log.drop(indices, "their span is unknown, so they are unplaced", advice)
         frame = _best_frame(place, candidates)
-        chosen = _in_frame(channels, candidates, frame, None if span is None else ledger)
+        chosen = _in_frame(channels, candidates, frame, None if span is None else log)
         twist = placing.twist(place, span) if frame == "chord" and span is not None else None
         stations.append(FoundStation(place, span, frame, chosen, advice, twist))
-    ledger.notes += placing.notes
+    log.notes += placing.notes
     return sorted(
         stations,
         key=lambda s: (s.span is None, s.span, len(s.missing), s.place.number, s.place.kind),
@@ -82,7 +82,7 @@ def find_stations(
 
 
 def one_for_each_span(
-    channels: Channels, stations: Sequence[FoundStation], ledger: Ledger
+    channels: Channels, stations: Sequence[FoundStation], log: ChannelLog
 ) -> list[FoundStation]:
     """Of the placed stations, which come with the most complete first."""
     kept: dict[float, FoundStation] = {}
@@ -91,12 +91,12 @@ def one_for_each_span(
             continue
         first = kept.setdefault(station.span, station)
         if first is station:
-            ledger.use(station.indices)
+            log.use(station.indices)
             continue
-        ledger.pass_over(station.indices, "another station lies at the same span")
+        log.pass_over(station.indices, "another station lies at the same span")
         with suppress(InputError):  # only the first is needed
             if _moments_differ(channels, first, station):
-                ledger.notes.append(
+                log.notes.append(
                     f"{first.place} and {station.place} are both at span {station.span:.4g}, but "
                     f"their moments differ. Those of {first.place} are used; check the spans."
                 )
@@ -115,17 +115,17 @@ def _moments_differ(channels: Channels, *stations: FoundStation) -> bool:
 
 
 def _one_blade(
-    channels: Channels, found: list[LoadChannel], mapping: ChannelMap, ledger: Ledger
+    channels: Channels, found: list[LoadChannel], mapping: ChannelMap, log: ChannelLog
 ) -> int:
     blades = sorted({each.blade for each in found if each.component in (MX, MY)})
     blade = mapping.blade or min(blades, default=1)
     if blades and blade not in blades:
         cause = f"no blade loads were found for blade {blade}, only for {blades}"
         raise InputError(cause, "Choose one of those as 'blade'", channels.path)
-    ledger.pass_over([each.index for each in found if each.blade != blade], "of another blade")
+    log.pass_over([each.index for each in found if each.blade != blade], "of another blade")
     if len(blades) > 1:
         note = f"This is blade {blade} of {blades}. The key 'blade' chooses another."
-        (ledger.remarks if mapping.blade else ledger.notes).append(note)
+        (log.remarks if mapping.blade else log.notes).append(note)
     return blade
 
 
@@ -164,11 +164,11 @@ def _best_frame(place: Place, candidates: list[LoadChannel]) -> Frame:
 
 
 def _in_frame(
-    channels: Channels, candidates: list[LoadChannel], frame: Frame, ledger: Ledger | None
+    channels: Channels, candidates: list[LoadChannel], frame: Frame, log: ChannelLog | None
 ) -> tuple[LoadChannel, ...]:
     """Loads along z may come from another frame only if that has the same z.
 
-    An unplaced station has no `ledger`: its channels are not needed, and may disagree.
+    An unplaced station has no `log`: its channels are not needed, and may disagree.
     """
     chosen = []
     for component in range(6):
@@ -179,16 +179,16 @@ def _in_frame(
             usable = [each for each in given if (each.frame in _FIXED_AT_ROOT) == is_fixed]
         # Where both modules write the root's loads, BeamDyn is the one that models the blade.
         usable = [each for each in usable if each.code == "BeamDyn"] or usable
-        if ledger is None:
+        if log is None:
             chosen += usable[:1]
         elif usable:
             signed = [Signed(each.index, each.sign) for each in usable]
             one = channels.agreed(signed, "force" if component <= FZ else "moment")
             chosen.append(usable[signed.index(one)])
             others = [each.index for each in given if each is not chosen[-1]]
-            ledger.pass_over(others, "the same loads again, by another name or in another frame")
+            log.pass_over(others, "the same loads again, by another name or in another frame")
         else:
-            ledger.drop(
+            log.drop(
                 [each.index for each in given],
                 "they are in another frame than their station's moments",
                 "Write all six loads in one frame",

@@ -45,13 +45,13 @@ def bands(duration_s: float, nyquist_hz: float) -> Floats:
 
 
 def rotor_azimuth(edgewise: Floats, duration_s: float) -> Floats | None:
-    """In rad, from an evenly sampled moment that gravity makes swing once in each revolution.
+    """In rad, from an evenly sampled moment that gravity reverses once in each revolution.
 
-    None if its strongest swing is not steady enough for that.
+    None if its strongest harmonic is not steady enough for that.
     """
-    swing, padded = edgewise - edgewise.mean(), 2 * len(edgewise)
+    varying, padded = edgewise - edgewise.mean(), 2 * len(edgewise)
     frequencies = np.fft.fftfreq(padded, duration_s / (len(edgewise) - 1))
-    lines = np.fft.fft(swing, padded)
+    lines = np.fft.fft(varying, padded)
     slowest = max(_ROTOR_HZ[0], _FEWEST_TURNS / duration_s)
     possible = np.abs(lines) * ((slowest <= frequencies) & (frequencies <= _ROTOR_HZ[1]))
     if not (possible.any() and np.ptp(edgewise)):
@@ -60,16 +60,16 @@ def rotor_azimuth(edgewise: Floats, duration_s: float) -> Floats | None:
     band = 2 * (
         (_ROTOR_BAND[0] * rotor_hz < frequencies) & (frequencies < _ROTOR_BAND[1] * rotor_hz)
     )
-    turning = np.fft.ifft(band * lines)[: len(swing)]
+    turning = np.fft.ifft(band * lines)[: len(varying)]
     envelope = np.abs(turning)
-    is_strong = np.mean(envelope**2) / 2 > _LEAST_SHARE * swing.var()
+    is_strong = np.mean(envelope**2) / 2 > _LEAST_SHARE * varying.var()
     if not (is_strong and envelope.std() < _STEADY * envelope.mean()):
         return None
-    # The filter rings at the ends, unless the swing goes on beyond them.
-    azimuth, turn = np.unwrap(np.angle(turning)), len(swing) / (duration_s * rotor_hz)
+    # The filter rings at the ends, unless the harmonic goes on beyond them.
+    azimuth, turn = np.unwrap(np.angle(turning)), len(varying) / (duration_s * rotor_hz)
     after, before = _continued(azimuth, turn), _continued(azimuth[::-1], turn)[::-1]
-    extended = np.append(swing, envelope.mean() * (after + before))
-    return np.unwrap(np.angle(np.fft.ifft(band * np.fft.fft(extended))[: len(swing)]))
+    extended = np.append(varying, envelope.mean() * (after + before))
+    return np.unwrap(np.angle(np.fft.ifft(band * np.fft.fft(extended))[: len(varying)]))
 
 
 def _continued(azimuth: Floats, turn: float) -> Floats:

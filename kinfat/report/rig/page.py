@@ -8,7 +8,7 @@ from kinfat.assessment.results import BladeResult, methods
 from kinfat.report.charts import image
 from kinfat.report.page import templates
 from kinfat.report.rig.plots import plot_envelope, plot_moments, plot_tried
-from kinfat.rig import tried
+from kinfat.rig import coverage
 from kinfat.rig.campaign import SimulatedTest
 
 
@@ -18,7 +18,9 @@ def render_rig_page(
     service: BladeResult,
     damage: BladeResult,
 ) -> str:
-    assessed = [m for m in methods() if any(tried.damages(s, m)[0].size for s in service.sections)]
+    assessed = [
+        m for m in methods() if any(coverage.damages(s, m)[0].size for s in service.sections)
+    ]
     moments = {t["test"]: image(partial(plot_moments, t)) for t in summary["tests"] if t["saddles"]}
     page = templates().get_template("rig.html")
     return page.render(
@@ -27,5 +29,5 @@ def render_rig_page(
         moments=moments,
         envelopes={test.name: image(partial(plot_envelope, test)) for test in tests},
         maps={method: image(partial(plot_tried, service, damage, method)) for method in assessed},
-        untried_below=tried.UNTRIED,
+        under_tested_below=coverage.UNDER_TESTED,
     )

@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm
 from kinfat.assessment.results import BladeResult
 from kinfat.report.axes import legend_below
 from kinfat.report.damage.plots import label_map, map_cells
-from kinfat.rig import tried
+from kinfat.rig import coverage
 from kinfat.rig.campaign import SimulatedTest
 from kinfat.rig.equipment import AXIS_NAMES
 
@@ -52,7 +52,7 @@ def plot_envelope(test: SimulatedTest, ax: Axes) -> None:
 
 def plot_tried(service: BladeResult, test: BladeResult, method: str, ax: Axes) -> None:
     pairs = zip(service.sections, test.sections, strict=True)
-    ratios = np.concatenate([tried.by_element(*pair, method).ratio for pair in pairs])
+    ratios = np.concatenate([coverage.by_element(*pair, method).ratio for pair in pairs])
     colours = colormaps["PuOr"].with_extremes(bad="#9aa5b1")
     cells = PolyCollection(
         list(map_cells(service)),

@@ -38,6 +38,7 @@ When a rate is refined
 Each Phi has a budget of error (`error_budget.py`), which is `refresh_tolerance` times its final
 value, and which each step uses up by its estimated error in rate times its length. Before a step,
 the slots that would overrun the budget get the cheapest remedy that removes a third of their error,
-until none would. In a large load set the budget is that of the largest Phi of the same card and
-mode, up to 30 times the slot's own. So the plies that govern are accurate, and the others rough.
+until none would. A slot is one mode of one ply. In a large load set, which has over 50,000 samples
+and is the ordinary case, the budget is that of the largest Phi of the same card and mode, up to 30
+times the slot's own. So the plies that govern are accurate, and the others rough.
 """

@@ -138,7 +138,7 @@ def _estimate(speed: float | None, blocks: Sequence[StoredBlock]) -> WindSpectra
     azimuths = [rotor_azimuth(loads[MX], duration) for loads, duration in innermost]
     if any(azimuth is None for azimuth in azimuths):
         where = "" if speed is None else f" at {speed:g} m/s"
-        warn(f"No steady once-per-revolution swing shows in Mx{where}, so all is taken as random.")
+        warn(f"No steady once-per-revolution cycle shows in Mx{where}, so all is taken as random.")
         azimuths = [None] * len(blocks)
     stations = {}
     for station in places[0]:

@@ -18,7 +18,7 @@ from kinfat.formats.stores.load_store import BlockData, Station, write_store
 from kinfat.formats.stores.results_store import load_results
 from kinfat.loads.wind import BlockInfo
 from kinfat.report.rig.page import render_rig_page
-from kinfat.rig import tried
+from kinfat.rig import coverage
 from kinfat.rig.campaign import SimulatedTest, run_tests
 from kinfat.rig.equipment import FORMAT_VERSION, Rig
 from kinfat.rig.summary import summarise_tests
@@ -31,7 +31,7 @@ _STORE = "test-loads.h5"
 _OUTPUTS = {
     _STORE: guards.LOAD_STORE,
     "set-up.toml": guards.SET_UP,
-    "tried.csv": guards.TRIED_TABLE,
+    "tried.csv": guards.COVERAGE_TABLE,
     "rig.json": guards.RIG_SUMMARY,
     "rig.html": guards.REPORT,
 }
@@ -46,9 +46,9 @@ def run_rig(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Set up and simulate full-scale tests, and find which plies they try.
+    """Set up and simulate full-scale tests, and find how well they cover each ply.
 
-    It writes rig.html, rig.json, set-up.toml, test-loads.h5 and tried.csv.
+    It writes rig.html, rig.json, set-up.toml, test-loads.h5 and the test coverage, tried.csv.
 
     Parameters
     ----------
@@ -122,8 +122,8 @@ def run_rig(
             pairs = zip(service.sections, damage.sections, strict=True)
             write_csv(
                 scratch / "tried.csv",
-                (r for pair in pairs for r in tried.ply_rows(*pair)),
-                tried.COLUMNS,
+                (r for pair in pairs for r in coverage.ply_rows(*pair)),
+                coverage.COLUMNS,
             )
     return summary
 
@@ -180,7 +180,7 @@ def _in_the_rig(
 
 def _check_same_plies(service: BladeResult, test: BladeResult, results: Path) -> None:
     same_layout = all(
-        np.array_equal(tried.damages(first, method)[0], tried.damages(second, method)[0])
+        np.array_equal(coverage.damages(first, method)[0], coverage.damages(second, method)[0])
         for first, second in zip(service.sections, test.sections, strict=True)
         for method in methods()
     )

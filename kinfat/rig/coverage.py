@@ -1,4 +1,4 @@
-"""Test damage over service damage, for every ply and by both methods."""
+"""Test coverage: test damage over service damage, for every ply and by both methods."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -14,11 +14,11 @@ COLUMNS = (
     *(f"{m}_{name}" for m in MODES for name in ("service_damage", "ratio")),
     "miner_ratio",
 )
-UNTRIED = 0.5  # of the service damage; about 7 % in load
+UNDER_TESTED = 0.5  # of the service damage; about 7 % in load
 _MATTERS = 0.01  # of the largest service damage in the blade
 
 
-class Tried(NamedTuple):
+class Coverage(NamedTuple):
     """Each element's ply or layer that service damages most; NaN where there is none."""
 
     service: Floats
@@ -41,17 +41,17 @@ def ratios(service: SectionResult, test: SectionResult, method: str) -> Floats:
         return damages(test, method)[1] / damages(service, method)[1]
 
 
-def by_element(service: SectionResult, test: SectionResult, method: str) -> Tried:
+def by_element(service: SectionResult, test: SectionResult, method: str) -> Coverage:
     (elements, damage), found = (
         damages(service, method),
         np.full((2, len(service.elements.side)), np.nan),
     )
     order = np.argsort(damage, kind="stable")  # an element's most damaged is written last
     found[:, elements[order]] = damage[order], ratios(service, test, method)[order]
-    return Tried(*found)
+    return Coverage(*found)
 
 
-def untried(service: BladeResult, test: BladeResult) -> Iterator[dict[str, Any]]:
+def under_tested(service: BladeResult, test: BladeResult) -> Iterator[dict[str, Any]]:
     """For each method and side, the stations at which damage that matters is not reproduced."""
     for method in methods():
         found = [
@@ -62,7 +62,7 @@ def untried(service: BladeResult, test: BladeResult) -> Iterator[dict[str, Any]]
             places = []
             for section, each in zip(service.sections, found, strict=True):
                 own = (section.elements.side == side) & (each.service > _MATTERS * largest)
-                if (own := own & (each.ratio < UNTRIED)).any():
+                if (own := own & (each.ratio < UNDER_TESTED)).any():
                     worst = np.flatnonzero(own)[each.service[own].argmax()]
                     places.append(
                         (float(each.service[worst]), float(each.ratio[worst]), section.span)

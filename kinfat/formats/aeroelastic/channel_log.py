@@ -19,7 +19,7 @@ _OTHER_KINDS = {
 }
 
 
-class Ledger:
+class ChannelLog:
     """`notes` are warnings. `remarks` are for someone who asks what the file holds."""
 
     def __init__(self, channels: Channels) -> None:
