@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError, warn
 from kinfat.loads.block import FX, FY, MY, MZ, LoadBlock, Temperature
 from kinfat.material.card import Card
@@ -26,22 +25,15 @@ def checked_beam(section: Section) -> Beam:
 
 
 def peak_strain(beam: Beam, blocks: Sequence[LoadBlock]) -> float:
-    return largest_strain(strains_per_load(beam), [block.loads for block in blocks])
-
-
-def largest_strain(per_load: Floats, histories: Sequence[Floats]) -> float:
-    return max(float(np.abs(per_load @ loads).max()) for loads in histories)
-
-
-def strains_per_load(beam: Beam) -> Floats:
-    """(place, 6): the axial strain at the section's outermost elements, and half the shear strain
-    where a force or the torque makes most shear flow."""
+    """Of the axial strain at the section's outermost elements, and of half the shear strain where
+    a force or the torque makes most shear flow."""
     walls = beam.membranes.undamaged
     state = beam.solve(walls)
     outermost = (state.centres @ [np.cos(_DIRECTIONS), np.sin(_DIRECTIONS)]).argmax(axis=0)
     sheared = np.abs(state.flows[:, 1, [FX, FY, MZ]]).argmax(axis=0)
     strains = walls.strain @ state.flows
-    return np.vstack([strains[np.unique(outermost), 0], strains[sheared, 2] / 2])
+    per_load = np.vstack([strains[np.unique(outermost), 0], strains[sheared, 2] / 2])
+    return max(float(np.abs(per_load @ block.loads).max()) for block in blocks)
 
 
 def check_strains(peaks: dict[float, float], load_factor: float) -> None:

@@ -93,19 +93,6 @@ def checked_blocks(given: Iterable[LoadBlock]) -> list[LoadBlock]:
     return blocks
 
 
-def time_weights(time: Floats) -> Floats:
-    """Each sample's part in a mean over time."""
-    steps = np.diff(time)
-    return np.asarray((np.append(steps, 0) + np.append(0, steps)) / (2 * (time[-1] - time[0])))
-
-
-@np.errstate(all="ignore")
-def extremes(loads: Floats, weights: Floats) -> Floats:
-    """(..., 3, 6): the least, the mean and the greatest of each load, given `time_weights`."""
-    mean = np.einsum("...t,t", loads, weights)
-    return np.stack([loads.min(axis=-1), mean, loads.max(axis=-1)], axis=-2)
-
-
 def _mean(time: Floats, loads: Floats) -> Floats:
     """The trapezoidal rule, with one temporary array in place of NumPy's three."""
     areas = loads[:, 1:] + loads[:, :-1]

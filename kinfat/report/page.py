@@ -10,12 +10,12 @@ import numpy as np
 
 from kinfat.assessment.results import BladeResult
 from kinfat.assessment.summary import first_by_method, summarise
-from kinfat.base.cores.workers import Meanwhile, can_fork, in_order
+from kinfat.base.cores.workers import can_fork, in_order
 from kinfat.base.text import printable
 from kinfat.formats.output import plain_data
 from kinfat.material.modes import MODES
 from kinfat.report import plots, wording
-from kinfat.report.charts import image, report_charts
+from kinfat.report.charts import report_charts
 from kinfat.report.damage.viewer import viewer_data
 from kinfat.report.explanation import cause_in_words, disagreement
 from kinfat.report.verdict import advice, verdict
@@ -51,26 +51,15 @@ def templates() -> jinja2.Environment:
     return environment
 
 
-def prepare() -> None:
-    """Load fonts, backend and templates before there is a result, and once for all workers."""
-    for name in templates().list_templates(extensions=["html"]):
-        templates().get_template(name)
-    image(lambda ax: ax.set(xticks=[0], yticks=[]))
-
-
 def render_report(
-    result: BladeResult,
-    summary: dict[str, Any] | None = None,
-    workers: int = 1,
-    meanwhile: Meanwhile = None,
+    result: BladeResult, summary: dict[str, Any] | None = None, workers: int = 1
 ) -> str:
-    """The caller's process does `meanwhile` as the charts are drawn."""
     summary = summary or summarise(result)
     charts = report_charts(result, summary)
     firsts = first_by_method(summary["sections"])
     jobs: list[Callable[[], Any]] = [*charts.values(), partial(viewer_data, result, firsts)]
     # matplotlib's settings are global, so threads cannot share it.
-    *images, viewer = in_order(jobs, workers if can_fork() else 1, meanwhile)
+    *images, viewer = in_order(jobs, workers if can_fork() else 1)
     page = templates().get_template("report.html")
     return page.render(
         result=result,

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from kinfat.assessment.margins import Confirmed, with_confirmed
 from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.base.cores.parallel import threads_to_use
-from kinfat.base.cores.workers import Meanwhile, as_finished
+from kinfat.base.cores.workers import as_finished
 from kinfat.base.errors import InputError
 from kinfat.base.limits import noting_inputs
 from kinfat.formats.guards import Kind, check_replaceable, sole_writer
@@ -29,7 +29,7 @@ Job = tuple[StationTask, Callable[[int], Result]]  # it takes a number of thread
 WORK_FOLDER = ".kinfat-work"
 _SHARE_OF_MEMORY = 0.25
 _BYTES_PER_SAMPLE = 200
-_MAY_GOVERN = 1.05  # times the least margin of a blade; estimates are seldom so far too high
+_MAY_GOVERN = 1.05  # times the least margin of a blade; docs/reliability.md has the evidence
 _CONNECT_TIMEOUT = 20  # s
 
 
@@ -60,10 +60,9 @@ def run_plan(
     client: Any = None,
     progress: Progress | None = None,
     known: Mapping[str, SectionResult] | None = None,
-    meanwhile: Meanwhile = None,
 ) -> BladeResult:
-    """`known` holds results by their task's key. This process does `meanwhile`, if it is free."""
-    done = run_tasks(plan.tasks, work, threads, client, progress, known, meanwhile)
+    """`known` holds results by their task's key."""
+    done = run_tasks(plan.tasks, work, threads, client, progress, known)
     found = {task.key: each for task, each in done}
     margins = {key: margins_of(section) for key, section in found.items()}
     (confirmed,) = confirm_margins([plan], margins, threads, client)
@@ -135,7 +134,6 @@ def run_tasks(
     client: Any,
     progress: Progress | None,
     known: Mapping[str, SectionResult] | None = None,
-    meanwhile: Meanwhile = None,
 ) -> Iterator[tuple[StationTask, SectionResult]]:
     """Each distinct task's result, in the order in which they finish. Kept ones come first."""
     distinct, pending = list({task.key: task for task in tasks}.values()), []
@@ -152,7 +150,7 @@ def run_tasks(
     # The largest come first, so that no core is left with one at the end.
     pending.sort(key=lambda task: -len(task.station.section.ply_elements))
     jobs = [(task, partial(run_station, task)) for task in pending]
-    for number, result in _side_by_side(jobs, threads, client, meanwhile):
+    for number, result in _side_by_side(jobs, threads, client):
         keep_station(work, pending[number].key, result)
         done += 1
         report(done, len(distinct))
@@ -163,7 +161,6 @@ def _side_by_side(
     jobs: Sequence[Job[Result]],
     threads: int | None,
     client: Any,
-    meanwhile: Meanwhile = None,
     warm: bool = False,
 ) -> Iterator[tuple[int, Result]]:
     """Stations run side by side while their loads fit in memory. Spare threads join the kernels."""
@@ -176,9 +173,7 @@ def _side_by_side(
     workers = max(1, min(threads, int(_memory() / (_BYTES_PER_SAMPLE * samples))))
     if (at_once := min(workers, len(jobs))) > 1 and not warm:
         warm_up(tasks)
-    yield from as_finished(
-        [partial(job, threads // at_once) for _, job in jobs], workers, meanwhile
-    )
+    yield from as_finished([partial(job, threads // at_once) for _, job in jobs], workers)
 
 
 def _memory() -> float:

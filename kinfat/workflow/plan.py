@@ -32,7 +32,6 @@ from kinfat.workflow.loads.station import Source, StationLoads
 from kinfat.workflow.reuse.cache import Cache
 from kinfat.workflow.reuse.station_keys import station_key
 from kinfat.workflow.station_task import StationTask
-from kinfat.workflow.warm_up import start_numba
 
 _ROOM_TEMPERATURE_C = 20.0
 
@@ -71,8 +70,7 @@ class Planner:
         self._folder = case_path.parent if case_path else Path()
         self._blades: dict[str, tuple[BladeSource, list[str]]] = {}
         self._checked: dict[object, LoadChecks] = {}
-        early = start_numba if self._workers > 1 else None
-        self._importer = Importer(self._folder, cache or Cache(work), self._workers, early)
+        self._importer = Importer(self._folder, cache or Cache(work), self._workers)
 
     def plan(self, case: Case) -> Plan:
         with recorded_warnings() as warnings, located(self._path):
@@ -155,7 +153,7 @@ class Planner:
         key = blade, loads.digest, case.analysis.taper, *(station.span for station in stations)
         if key not in self._checked:
             length_m = case.loads.blade_length_m or blade.length_m
-            self._checked[key] = LoadChecks(found, loads.extremes, blade, length_m, self._workers)
+            self._checked[key] = LoadChecks(found, blade, length_m, self._workers)
         checks = self._checked[key]
         checks.check_strains(case.analysis.load_factor)
         return checks.completed(found), checks.warnings

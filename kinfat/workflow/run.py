@@ -1,9 +1,7 @@
 """The blade assessment, from a case file to an output folder."""
 
 import os
-from collections import ChainMap
 from contextlib import nullcontext, suppress
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +9,12 @@ from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.assessment.summary import ply_columns, ply_rows, summarise
 from kinfat.base import limits
 from kinfat.base.cores.parallel import threads_to_use
-from kinfat.base.cores.workers import in_order
 from kinfat.base.errors import InputError
 from kinfat.formats import guards
 from kinfat.formats.case import read_case
 from kinfat.formats.output import replacing, staged, to_json, write_csv
 from kinfat.formats.stores import hdf5, results_store
+from kinfat.report.page import render_report
 from kinfat.workflow.execution import Progress, run_plan, work_folder
 from kinfat.workflow.plan import Planner
 from kinfat.workflow.reuse.cache import kept_between_runs
@@ -88,58 +86,33 @@ def run_case(
 def run_and_summarise(
     case: Path, output: Path, threads: int | None, client: Any, progress: Progress | None
 ) -> tuple[BladeResult, dict[str, Any]]:
-    workers = threads_to_use(threads)
     with work_folder(output, _OUTPUTS) as work, kept_between_runs(output) as kept:
         plan = Planner(case, work, threads=threads, cache=kept).plan(read_case(case))
         plan.inputs["case_path"] = _from(output, case)
         plan.inputs["station_keys"] = [task.key for task in plan.tasks]
-        known = _earlier_stations(output / "results.h5", plan.inputs["station_keys"], workers)
-        # With nothing to do meanwhile, a lone station runs here, and its kernels stay loaded.
-        meanwhile = None if _prepare_report.cache_info().currsize else _prepare_report
-        result = run_plan(plan, work, threads, client, progress, known, meanwhile)
+        known = _earlier_stations(output / "results.h5", plan.inputs["station_keys"])
+        result = run_plan(plan, work, threads, client, progress, known)
         summary = summarise(result)
         with staged(output, _OUTPUTS) as scratch:
-            _write(result, summary, scratch, workers)
+            _write(result, summary, scratch, threads_to_use(threads))
     return result, summary
 
 
-def _earlier_stations(path: Path, keys: list[str], workers: int) -> dict[str, SectionResult]:
+def _earlier_stations(path: Path, keys: list[str]) -> dict[str, SectionResult]:
     """Those of the run that this one replaces, by their keys."""
-
-    def read(own: list[str]) -> dict[str, SectionResult]:
-        with limits.noting_inputs(), suppress(InputError):  # it is read, but it is no input
-            return results_store.read_keyed_stations(path, own)
-        return {}
-
-    if not path.exists():
-        return {}
-    jobs = [partial(read, keys[n::workers]) for n in range(min(workers, len(keys)))]
-    return dict(ChainMap(*in_order(jobs, workers)))
-
-
-def _reporting() -> Any:
-    """Imported late, since that takes as long as a station."""
-    from kinfat.report import page
-
-    return page
-
-
-@cache
-def _prepare_report() -> None:
-    _reporting().prepare()
+    with limits.noting_inputs(), suppress(InputError):  # it is read, but it is no input
+        return results_store.read_keyed_stations(path, keys)
+    return {}
 
 
 def _write(result: BladeResult, summary: dict[str, Any], folder: Path, workers: int) -> None:
-    def write_tables() -> None:
-        kind = results_store.KIND, results_store.FORMAT_VERSION
-        with hdf5.written_whole(folder / "results.h5", *kind) as file:
-            results_store.write_result(file, result)
-        rows = (row for section in result.sections for row in ply_rows(section))
-        write_csv(folder / "plies.csv", rows, ply_columns())
-        (folder / "summary.json").write_text(to_json(summary) + "\n", encoding="utf-8")
-
-    page = _reporting().render_report(result, summary, workers, meanwhile=write_tables)
-    (folder / "report.html").write_text(page, encoding="utf-8")
+    kind = results_store.KIND, results_store.FORMAT_VERSION
+    with hdf5.written_whole(folder / "results.h5", *kind) as file:
+        results_store.write_result(file, result)
+    rows = (row for section in result.sections for row in ply_rows(section))
+    write_csv(folder / "plies.csv", rows, ply_columns())
+    (folder / "summary.json").write_text(to_json(summary) + "\n", encoding="utf-8")
+    (folder / "report.html").write_text(render_report(result, summary, workers), encoding="utf-8")
 
 
 def _from(output: Path, case: Path) -> str:
@@ -158,7 +131,7 @@ def rebuild_report(results: Path, output: Path | None, point: int | None) -> Pat
     # A run that ended meanwhile would be left with the report of the one before it.
     is_the_runs_own = results.exists() and output.resolve() == (folder / "report.html").resolve()
     with guards.sole_writer(folder) if is_the_runs_own else nullcontext():
-        page = _reporting().render_report(results_store.load_results(results, point))
+        page = render_report(results_store.load_results(results, point))
         with replacing(output, guards.REPORT) as scratch:
             scratch.write_text(page, encoding="utf-8")
     return output

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numba.core.registry import cpu_target
 
 from kinfat.assessment.section import section_life
 from kinfat.base.errors import held_warnings
@@ -15,11 +14,6 @@ from kinfat.section.geometry import Section
 from kinfat.section.strips import Wall
 from kinfat.solver.rates.integrator import LARGE_SET
 from kinfat.workflow.station_task import StationTask
-
-
-def start_numba() -> None:
-    """Most of the time that the first kernel takes to load. Nothing is compiled here."""
-    cpu_target.target_context.refresh()
 
 
 def warm_up(tasks: Sequence[StationTask]) -> None:

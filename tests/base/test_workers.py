@@ -43,6 +43,7 @@ except (InputError, KeyboardInterrupt) as error:
     ("target", "signal", "said"),
     [("os.getppid()", "SIGINT", "KeyboardInterrupt"), ("os.getpid()", "SIGKILL", "was killed")],
 )
+@pytest.mark.slow
 def test_a_result_that_is_cut_short_hangs_nothing(target, signal, said):
     script = CUT_SHORT.format(target=target, signal=signal)
     done = subprocess.run(
@@ -58,19 +59,6 @@ def test_large_results_come_in_order_from_other_processes():
     assert list(results) == [bytes([n]) * 10**6 for n in range(9)]
     assert os.getpid() not in processes
     assert multiprocessing.active_children() == []
-
-
-def test_workers_go_on_while_the_caller_is_busy():
-    last = multiprocessing.get_context("fork").Event()
-    seen = []
-    in_order([partial(bytes, 10**7)] * 6 + [last.set], 2, lambda: seen.append(last.wait(120)))
-    assert seen == [True]
-
-
-def test_a_lone_job_gets_a_worker_only_if_the_caller_has_work_of_its_own():
-    assert dict(as_finished([os.getpid], 2)) == {0: os.getpid()}
-    assert dict(as_finished([os.getpid], 2, list)) != {0: os.getpid()}
-    assert dict(as_finished([os.getpid], 1, list)) == {0: os.getpid()}
 
 
 def test_an_error_in_a_worker_comes_with_its_place():

@@ -9,7 +9,7 @@ import pytest
 
 from kinfat import InputError
 from kinfat.formats.stores import hdf5
-from kinfat.formats.stores.load_store import list_blocks, read_station, survey
+from kinfat.formats.stores.load_store import list_blocks, read_station
 
 TIME = np.arange(40.0) ** 1.5
 LOADS = np.random.default_rng(2).integers(-99, 99, (3, 6, 40)).astype(float)
@@ -39,11 +39,9 @@ def write(path, loads=LOADS, userblock_size=0, **layout):
     ],
 )
 def test_every_layout_gives_the_same_loads(tmp_path, layout):
-    extremes = survey(block := write(tmp_path / "a.h5", **layout))
+    block = write(tmp_path / "a.h5", **layout)
     times, loads = zip(*read_station((block, n) for n in range(3)), strict=True)
     assert np.array_equal(loads, 1e3 * LOADS) and np.array_equal(times, [TIME] * 3)
-    expected = LOADS.min(axis=2), np.trapezoid(LOADS, TIME) / TIME[-1], LOADS.max(axis=2)
-    assert extremes == pytest.approx(1e3 * np.stack(expected, axis=1))
 
 
 def test_a_store_that_changes_after_its_check_is_checked_again(tmp_path):

@@ -1,4 +1,4 @@
-"""Checks by the loads' extremes say what checks of every sample would, and read less."""
+"""The checks before a run see every sample, in every frame."""
 
 from dataclasses import replace
 
@@ -11,7 +11,6 @@ from kinfat.base.errors import held_warnings
 from kinfat.formats.case import read_case
 from kinfat.formats.stores.load_store import BlockData, Station, write_store
 from kinfat.loads.wind import BlockInfo
-from kinfat.workflow.loads.station import StationLoads
 from kinfat.workflow.plan import Planner
 from tests.builders import smooth_loads, write_case
 
@@ -37,11 +36,6 @@ def said(check):
         return [each for each in check() if "the strain reaches" in each]
     except InputError as error:
         return error.cause
-
-
-def test_sound_loads_are_not_read_for_the_checks(plan, monkeypatch):
-    monkeypatch.delattr(StationLoads, "read")
-    assert len(plan(1.0).tasks) == 3
 
 
 def test_the_messages_are_exact_on_both_sides_of_each_limit(plan):

@@ -30,7 +30,8 @@ class ForkExecutor(Executor):
     """The workers are forked at once, with the `inherited` jobs, which then need no pickling."""
 
     def __init__(self, workers: int, inherited: Sequence[Job] = ()) -> None:
-        self._inherited, self._numbers = inherited, {id(job): n for n, job in enumerate(inherited)}
+        self._numbers = {id(job): number for number, job in enumerate(inherited)}
+        self._inherited = inherited  # while they live, no other job can have their ids
         self._waiting: SimpleQueue[tuple[Future[Any], bytes] | None] = SimpleQueue()
         self._workers, self._feeders = [], []
         fork = multiprocessing.get_context("fork")

@@ -17,7 +17,6 @@ from kinfat.base.cores.forks import ForkExecutor
 from kinfat.base.errors import InputError, held_warnings, warn
 
 Result = TypeVar("Result")
-Meanwhile = Callable[[], object] | None  # a job for the caller's own process
 
 
 def can_fork() -> bool:
@@ -25,21 +24,16 @@ def can_fork() -> bool:
 
 
 def as_finished(
-    jobs: Sequence[Callable[[], Result]],
-    workers: int,
-    meanwhile: Meanwhile = None,
-    executor: Executor | None = None,
+    jobs: Sequence[Callable[[], Result]], workers: int, executor: Executor | None = None
 ) -> Iterator[tuple[int, Result]]:
     """Each job's number and result. An `executor` takes the place of this machine's workers."""
-    for number, (result, messages) in _outcomes(jobs, workers, meanwhile, executor):
+    for number, (result, messages) in _outcomes(jobs, workers, executor):
         for message in messages:
             warn(message)
         yield number, result
 
 
-def in_order(
-    jobs: Sequence[Callable[[], Result]], workers: int, meanwhile: Meanwhile = None
-) -> list[Result]:
+def in_order(jobs: Sequence[Callable[[], Result]], workers: int) -> list[Result]:
     """Warnings and the first error are those that one job after another would give."""
 
     def guarded(job: Callable[[], Result]) -> Callable[[], Result | InputError]:
@@ -51,7 +45,7 @@ def in_order(
 
         return run
 
-    results, outcomes = [], dict(_outcomes([guarded(job) for job in jobs], workers, meanwhile))
+    results, outcomes = [], dict(_outcomes([guarded(job) for job in jobs], workers))
     for _, (result, messages) in sorted(outcomes.items()):
         for message in messages:
             warn(message)
@@ -62,26 +56,18 @@ def in_order(
 
 
 def _outcomes(
-    jobs: Sequence[Callable[[], Result]],
-    workers: int,
-    meanwhile: Meanwhile,
-    executor: Executor | None = None,
+    jobs: Sequence[Callable[[], Result]], workers: int, executor: Executor | None = None
 ) -> Iterator[tuple[int, tuple[Result, list[str]]]]:
     held = [partial(_run, job) for job in jobs]
     with threadpool_limits(1, "blas"):  # its idle threads would spin on the cores that we need
-        if executor is None and min(workers, len(jobs) + (meanwhile is not None)) <= 1:
-            if meanwhile:
-                meanwhile()
+        if (count := min(workers, len(jobs))) <= 1 and executor is None:
             yield from enumerate(job() for job in held)
             return
-        count = min(workers, len(jobs))
         pool = executor or (ForkExecutor(count, held) if can_fork() else ThreadPoolExecutor(count))
         running = {}
         try:
             for number, job in enumerate(held):
                 running[pool.submit(job)] = number
-            if meanwhile:
-                meanwhile()
             for future in as_completed(running):
                 yield running.pop(future), future.result()
         finally:

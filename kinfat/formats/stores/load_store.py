@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
@@ -14,7 +13,7 @@ from kinfat.base.errors import InputError, located
 from kinfat.base.schema import check_celsius
 from kinfat.formats import units
 from kinfat.formats.stores import hdf5
-from kinfat.loads.block import check_loads, check_time, extremes, time_weights
+from kinfat.loads.block import check_loads, check_time
 from kinfat.loads.deflection import check_rotations
 from kinfat.loads.frames import Origin, StoredFrame
 from kinfat.loads.wind import BlockInfo
@@ -79,7 +78,6 @@ class StoredBlock:
     samples: int
     source: str
     notes: tuple[str, ...]
-    to_si: tuple[float, ...] | None = None  # of each load; None if its units are at fault
 
 
 def write_store(path: Path, blocks: Iterable[BlockData]) -> None:
@@ -127,15 +125,13 @@ def write_store(path: Path, blocks: Iterable[BlockData]) -> None:
             group.attrs.update({name: known[name] for name in _OPTIONAL if known[name] is not None})
 
 
-def list_blocks(path: Path, part: int = 0, parts: int = 1) -> list[StoredBlock]:
-    """All of them, or one of several equal runs of them."""
+def list_blocks(path: Path) -> list[StoredBlock]:
     with hdf5.open_hdf5(path) as file:
         hdf5.check_kind(file, KIND, FORMAT_VERSION)
         blocks = hdf5.member(file, "blocks")
         if not len(blocks):
             raise InputError("the store holds no blocks", "Import some")
-        names = sorted(blocks)[len(blocks) * part // parts : len(blocks) * (part + 1) // parts]
-        found = [_describe(path, name, hdf5.member(blocks, name)) for name in names]
+        found = [_describe(path, name, hdf5.member(blocks, name)) for name in sorted(blocks)]
         is_first = np.ravel(file.attrs["format_version"])[0] == 1
         return [_from_version_1(block) for block in found] if is_first else found
 
@@ -151,25 +147,8 @@ def read_station(blocks: Iterable[tuple[StoredBlock, int]]) -> list[tuple[Floats
             groups = hdf5.member(file, "blocks")
             for order, block, station in wanted:
                 with located(path, f"block {block.info.name}"):
-                    found[order] = _read(hdf5.member(groups, block.group), block, station)
+                    found[order] = _read(hdf5.member(groups, block.group), station)
     return [found[order] for order in sorted(found)]
-
-
-def survey(block: StoredBlock) -> Floats:
-    """(station, 3, 6): the `extremes` of the block's loads, in SI.
-
-    These are NaN where the store is at fault, which is an error only if that station is wanted.
-    """
-    found = np.full((len(block.stations), 3, 6), np.nan)
-    with suppress(InputError), hdf5.open_hdf5(block.path) as file:
-        group = hdf5.member(hdf5.member(file, "blocks"), block.group)
-        weights, to_si = time_weights(_time(group)), _to_si(group, block)
-        loads = hdf5.member(group, "loads")
-        for number, station in enumerate(block.stations):
-            if station.has_rotations:  # for their checksum
-                hdf5.read_array(group, "rotations", number)
-            found[number] = extremes(_in_si(hdf5.read_part(loads, number), to_si), weights)
-    return found
 
 
 def read_rotations(block: StoredBlock, station: int) -> Floats | None:
@@ -229,31 +208,16 @@ def _has_rotations(group: Any, stations: int, samples: int) -> Any:
     return np.ravel(group.attrs.get("has_rotations", 1)) != 0
 
 
-def _read(group: Any, block: StoredBlock, station: int) -> tuple[Floats, Floats]:
-    time, loads = (
-        _time(group),
-        _in_si(hdf5.read_array(group, "loads", station), _to_si(group, block)),
-    )
+def _read(group: Any, station: int) -> tuple[Floats, Floats]:
+    time, loads = _time(group), hdf5.read_array(group, "loads", station).astype(float, copy=False)
+    force, moment = (units.one_in_si(_text(group, f"{q}_unit")[0], q) for q in ("force", "moment"))
+    loads *= np.repeat([force, moment], 3)[:, None]
     check_loads(loads, time)
     return time, loads
 
 
 def _time(group: Any) -> Floats:
     return hdf5.read_array(group, "time").astype(float, copy=False).ravel()
-
-
-def _to_si(group: Any, block: StoredBlock | None = None) -> tuple[float, ...]:
-    if block and block.to_si:
-        return block.to_si
-    force, moment = (units.one_in_si(_text(group, f"{q}_unit")[0], q) for q in ("force", "moment"))
-    return (force,) * 3 + (moment,) * 3
-
-
-def _in_si(stored: np.ndarray, to_si: tuple[float, ...]) -> Floats:
-    loads = stored.astype(float, copy=False)
-    if set(to_si) != {1}:
-        loads *= np.array(to_si)[:, None]
-    return loads
 
 
 def _text(group: Any, name: str, default: str | None = None) -> list[str]:
@@ -305,9 +269,6 @@ def _describe(path: Path, name: str, group: Any) -> StoredBlock:
             elif not np.isfinite(value) or (value < 0 and key != "power_w"):
                 raise InputError(f"{key} is {value:g}", "Give a finite number, zero or more")
         label = hdf5.to_texts(group.attrs.get("name", name))[0]
-        to_si = None
-        with suppress(InputError):
-            to_si = _to_si(group)
         return StoredBlock(
             path=path,
             group=name,
@@ -318,5 +279,4 @@ def _describe(path: Path, name: str, group: Any) -> StoredBlock:
             samples=len(time),
             source=_text(group, "source", "")[0],
             notes=(*filter(None, _text(group, "notes", "")[0].split("\n")), *_unread(group)),
-            to_si=to_si,
         )

@@ -1,20 +1,13 @@
-"""The checks of the loads before a run.
-
-Where the extremes of a station's loads show that there is nothing to say, it is not read for them.
-"""
+"""The checks of the loads before a run."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from kinfat.assessment import plausibility
-from kinfat.base.arrays import Floats
 from kinfat.base.cores.workers import in_order
 from kinfat.base.errors import located, recorded_warnings
-from kinfat.loads.block import MY
 from kinfat.loads.shear import ShearSource
 from kinfat.workflow.blade_source import BladeSource
 from kinfat.workflow.loads.station import (
@@ -25,14 +18,11 @@ from kinfat.workflow.loads.station import (
     warn_of_twist,
 )
 
-_ROUND_OFF = 1 + 1e-9
-
 
 class _Found(NamedTuple):
     slopes: tuple[tuple[Slope, ...], ...]  # by block
     shear: list[ShearSource]
-    per_load: Floats  # (place, 6): strains
-    peak_strain: tuple[float, float]  # at least, and at most
+    peak_strain: float
 
 
 class LoadChecks:
@@ -41,16 +31,12 @@ class LoadChecks:
     def __init__(
         self,
         stations: Sequence[StationLoads],
-        extremes: Sequence[Floats],
         blade: BladeSource,
         length_m: float | None,
         workers: int,
     ) -> None:
-        self._stations, self._workers = stations, workers
-        jobs = [
-            partial(_check, each, extremes, blade, length_m, each is stations[0])
-            for each in stations
-        ]
+        self._spans = [each.sources[0].station.span for each in stations]
+        jobs = [partial(_check, each, blade, length_m, each is stations[0]) for each in stations]
         with recorded_warnings() as self.warnings:
             self._found = in_order(jobs, workers)
             webs = [
@@ -69,49 +55,20 @@ class LoadChecks:
         ]
 
     def check_strains(self, load_factor: float) -> None:
-        """A peak is made exact wherever it could be the one that a message names."""
-        with np.errstate(all="ignore"):
-            least, most = load_factor * np.array([each.peak_strain for each in self._found]).T
-        is_faint = not least.max() > plausibility.LOW_STRAIN * _ROUND_OFF
-        in_doubt = is_faint | ~(most < plausibility.HIGH_STRAIN / _ROUND_OFF)
-        numbers = np.flatnonzero(in_doubt & (least != most)).tolist()
-        exact = in_order([partial(self._peak_strain, n) for n in numbers], self._workers)
-        for number, peak in zip(numbers, exact, strict=True):
-            self._found[number] = self._found[number]._replace(peak_strain=(peak, peak))
-        peaks = {
-            loads.sources[0].station.span: found.peak_strain[0]
-            for loads, found in zip(self._stations, self._found, strict=True)
-        }
-        plausibility.check_strains(peaks, load_factor)
-
-    def _peak_strain(self, number: int) -> float:
-        found = self._found[number]
-        blocks = replace(self._stations[number], slopes=found.slopes).read()[0]
-        return plausibility.largest_strain(found.per_load, [block.loads for block in blocks])
+        peaks = (found.peak_strain for found in self._found)
+        plausibility.check_strains(dict(zip(self._spans, peaks, strict=True)), load_factor)
 
 
 def _check(
-    loads: StationLoads,
-    extremes: Sequence[Floats],
-    blade: BladeSource,
-    length_m: float | None,
-    is_first: bool,
+    loads: StationLoads, blade: BladeSource, length_m: float | None, is_first: bool
 ) -> _Found:
-    station, slopes, bounds = loads.sources[0].station, loads.slopes, loads.bounds(extremes)
-    shows_sign = is_first and not blade.is_uniform
-    shear: list[ShearSource] = ["given"] * len(loads.sources)
-    if bounds is None or (shows_sign and bounds[0][MY] @ loads.time_shares < 0):
-        blocks, shear = loads.read()
-        if "missing" in shear:
-            slopes = loads.slopes_needed(blade, length_m)
-            blocks, shear = replace(loads, slopes=slopes).read()
-        if shows_sign:
-            plausibility.check_flap_sign(blocks, station.span)
-        within = around = [block.loads for block in blocks]
-    else:
-        within, around = ([each] for each in bounds)
+    station, slopes = loads.sources[0].station, loads.slopes
+    blocks, shear = loads.read()
+    if "missing" in shear:
+        slopes = loads.slopes_needed(blade, length_m)
+        blocks, shear = replace(loads, slopes=slopes).read()
+    if is_first and not blade.is_uniform:
+        plausibility.check_flap_sign(blocks, station.span)
     with located(blade.path, f"span {station.span:g}"):
-        per_load = plausibility.strains_per_load(plausibility.checked_beam(station.section))
-    least = plausibility.largest_strain(per_load, within)
-    most = least if around is within else plausibility.largest_strain(per_load, around)
-    return _Found(slopes, shear, per_load, (least, most))
+        beam = plausibility.checked_beam(station.section)
+    return _Found(slopes, shear, plausibility.peak_strain(beam, blocks))

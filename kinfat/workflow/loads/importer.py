@@ -1,4 +1,4 @@
-"""From load files to blocks in stores, with the extremes that the checks before a run need."""
+"""From load files to blocks in stores."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kinfat.base.arrays import Floats
-from kinfat.base.cores.workers import Meanwhile, in_order
+from kinfat.base.cores.workers import in_order
 from kinfat.base.errors import InputError, held_warnings, warn
 from kinfat.formats.aeroelastic.channel_map import to_block
 from kinfat.formats.aeroelastic.load_files import companions, is_store, read_channels
@@ -26,20 +25,15 @@ from kinfat.formats.stores.load_store import (
     read_account,
     read_rotations,
     read_station,
-    survey,
     write_store,
 )
-from kinfat.loads.block import extremes, time_weights
 from kinfat.loads.deflection import stacked
 from kinfat.workflow.reuse.cache import Cache, read_arrays, write_arrays
-from kinfat.workflow.reuse.digests import file_digests, file_state, key_of
-
-_Surveyed = list[tuple[StoredBlock, Floats]]
+from kinfat.workflow.reuse.digests import file_digest, file_state, key_of
 
 
 class Imported(NamedTuple):
     blocks: list[StoredBlock]
-    extremes: list[Floats]  # of each block: see `survey`
     digest: str
     warnings: list[str]
 
@@ -47,11 +41,8 @@ class Imported(NamedTuple):
 class Importer:
     """Stores are read where they are. Each other file becomes a store in the cache."""
 
-    def __init__(
-        self, folder: Path, cache: Cache, workers: int = 1, meanwhile: Meanwhile = None
-    ) -> None:
-        self.folder, self._cache = folder, cache
-        self._workers, self._meanwhile = workers, meanwhile
+    def __init__(self, folder: Path, cache: Cache, workers: int = 1) -> None:
+        self.folder, self._cache, self._workers = folder, cache, workers
         self._done: dict[object, Imported] = {}
 
     def imported(self, files: Sequence[Path], mapping: ChannelMap) -> Imported:
@@ -61,51 +52,25 @@ class Importer:
         key = mapping.model_dump_json(), *files, *map(file_state, sources)
         if key not in self._done:
             with held_warnings() as warnings:
-                blocks, ranges = zip(*self._survey(files, mapping, sources), strict=True)
-            contents = "\0".join([mapping.model_dump_json(), *self._digests(sources)])
+                blocks = self._blocks(files, mapping)
+            contents = "\0".join([mapping.model_dump_json(), *map(file_digest, sources)])
             digest = hashlib.sha256(contents.encode(errors="replace")).hexdigest()
-            self._done[key] = Imported(list(blocks), list(ranges), digest, warnings)
+            self._done[key] = Imported(blocks, digest, warnings)
         return self._done[key]
 
-    def _survey(
-        self, files: Sequence[Path], mapping: ChannelMap, sources: Sequence[Path]
-    ) -> _Surveyed:
-        raw = [path for path in files if not is_store(path)]
-        if mapping.skip_s and len(raw) < len(files):
+    def _blocks(self, files: Sequence[Path], mapping: ChannelMap) -> list[StoredBlock]:
+        if mapping.skip_s and any(map(is_store, files)):
             warn("skip_s does not apply to load stores; give it when they are imported.")
-        parts = max(1, self._workers // max(1, len(files) - len(raw)))
-        conversions = self._conversions(raw, files, mapping)
-        jobs: list[Callable[[], _Surveyed]] = []
-        for path in files:
-            if path in conversions:
-                jobs.append(conversions[path])
-            else:
-                jobs += [partial(_in_store, path, part, parts) for part in range(parts)]
+        jobs = [self._job(path, _name(path, files), mapping) for path in files]
+        return [block for found in in_order(jobs, self._workers) for block in found]
 
-        def meanwhile() -> None:
-            self._digests(sources)
-            if self._meanwhile:
-                self._meanwhile()
-
-        return [each for found in in_order(jobs, self._workers, meanwhile) for each in found]
-
-    def _conversions(
-        self, raw: Sequence[Path], among: Sequence[Path], mapping: ChannelMap
-    ) -> dict[Path, Callable[[], _Surveyed]]:
-        shared = model_files(mapping, self.folder)
-        sources = {path: [*companions(path), *shared] for path in raw}
-        every = list(dict.fromkeys(part for own in sources.values() for part in own))
-        digests, jobs = dict(zip(every, self._digests(every), strict=True)), {}
-        for path, own in sources.items():
-            name = _name(path, among)
-            key = key_of(mapping, name, [(part.name, digests[part]) for part in own])
-            entries = self._cache.entry("loads", key, ".h5"), self._cache.entry("loads", key)
-            read = partial(_read_block, path, name, mapping, self.folder)
-            jobs[path] = partial(_converted, read, *entries)
-        return dict(jobs)
-
-    def _digests(self, paths: Sequence[Path]) -> list[str]:
-        return file_digests(paths, self._workers)
+    def _job(self, path: Path, name: str, mapping: ChannelMap) -> Callable[[], list[StoredBlock]]:
+        if is_store(path):
+            return partial(list_blocks, path)
+        sources = [*companions(path), *model_files(mapping, self.folder)]
+        key = key_of(mapping, name, [(part.name, file_digest(part)) for part in sources])
+        entries = self._cache.entry("loads", key, ".h5"), self._cache.entry("loads", key)
+        return partial(_converted, partial(_read_block, path, name, mapping, self.folder), *entries)
 
 
 def import_loads(
@@ -138,29 +103,22 @@ def _read_block(path: Path, name: str, mapping: ChannelMap, folder: Path) -> Blo
     return replace(block, notes=(*dict.fromkeys(found), *block.notes))
 
 
-def _in_store(path: Path, part: int = 0, parts: int = 1) -> _Surveyed:
-    return [(block, survey(block)) for block in list_blocks(path, part, parts)]
-
-
-def _converted(read: Callable[[], BlockData], store: Path, record: Path) -> _Surveyed:
+def _converted(read: Callable[[], BlockData], store: Path, record: Path) -> list[StoredBlock]:
     """A kept store is checked by reading it, since all its parts have checksums."""
-    found, kept = [], read_arrays(record)
-    if kept:
+    warnings = None
+    if kept := read_arrays(record):
         with suppress(InputError):
-            found = [each for each in _in_store(store) if np.isfinite(each[1]).all()]
-    if kept and found:
-        warnings = kept["warnings"].tolist()
-    else:
+            _whole(list_blocks(store)[0])
+            warnings = kept["warnings"].tolist()
+    if warnings is None:
         with held_warnings() as warnings:
             block = read()
         with replacing(store, None, durable=False) as scratch:
             write_store(scratch, [block])
-        ranges = extremes(block.loads, time_weights(block.time))
         write_arrays(record, {"warnings": np.array(warnings, dtype=str)})
-        found = [(list_blocks(store)[0], ranges)]
     for message in warnings:
         warn(message)
-    return found
+    return list_blocks(store)
 
 
 def _whole(block: StoredBlock) -> BlockData:

@@ -6,7 +6,6 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from kinfat.base.arrays import Floats
 from kinfat.base.constants import SAME_SPAN
 from kinfat.base.errors import InputError, suggestion, warn
 from kinfat.formats.aeroelastic.load_files import find_files
@@ -27,7 +26,6 @@ class LoadSet:
     blocks: tuple[StoredBlock, ...]
     duty: Duty
     digest: str
-    extremes: Sequence[Floats]  # of each block: see `load_store.survey`
 
     def spans(self, wanted: Sequence[float] | None) -> list[float]:
         """The stations to assess. Loads are not interpolated: moments are not linear in span."""
@@ -63,7 +61,7 @@ def gather_loads(case: Case, blade_length_m: float | None, importer: Importer) -
     mapping = ChannelMap.parse(
         keys | {"blade_length_m": case.loads.blade_length_m or blade_length_m}
     )
-    blocks, extremes, digest, warnings = importer.imported(
+    blocks, digest, warnings = importer.imported(
         find_files(case.loads.files, importer.folder), mapping
     )
     for message in warnings:
@@ -71,7 +69,7 @@ def gather_loads(case: Case, blade_length_m: float | None, importer: Importer) -
     blocks = _with_rules([replace(b, path=b.path.resolve()) for b in blocks], case.loads.blocks)
     for note in dict.fromkeys(note for block in blocks for note in _notes(block, case)):
         warn(note)
-    return LoadSet(tuple(blocks), _duty(blocks, case), digest, extremes)
+    return LoadSet(tuple(blocks), _duty(blocks, case), digest)
 
 
 def _notes(block: StoredBlock, case: Case) -> list[str]:

@@ -25,7 +25,6 @@ from kinfat.loads.shear import (
 from kinfat.workflow.blade_source import BladeSource
 
 _OTHER_TWIST_DEG = 1.0  # it turns 2 % of the flap moment into the edge moment
-_CORNERS = np.indices([2] * 6).reshape(6, -1) == 0  # of a box of the six loads
 
 
 class Source(NamedTuple):
@@ -71,30 +70,6 @@ class StationLoads:
             )
             shear.append(found)
         return blocks, shear
-
-    @np.errstate(all="ignore")
-    def bounds(self, extremes: Sequence[Floats]) -> tuple[Floats, Floats] | None:
-        """From each block's `extremes`: its (6, block) means, and (6, corner) loads around it.
-
-        No linear function of the loads exceeds its greatest value at a corner. There are none if
-        the section's loads depend on more than the block's own at that moment.
-        """
-        own = np.array([e[source.number] for e, source in zip(extremes, self.sources, strict=True)])
-        if not np.isfinite(own).all() or any(each.given.has_rotations for each in self.sources):
-            return None
-        least, mean, greatest = own.transpose(1, 2, 0)[..., None]
-        points = np.concatenate([mean, np.where(_CORNERS[:, None], least, greatest)], axis=2)
-        alike: dict[object, list[int]] = {}
-        for block, source in enumerate(self.sources):
-            alike.setdefault((source.given, own[block].any(axis=0).tobytes()), []).append(block)
-        for blocks in alike.values():
-            turned, shear = _with_shear(
-                self.sources[blocks[0]], points[:, blocks].reshape(6, -1), ()
-            )
-            if shear != "given" or not np.isfinite(turned).all():
-                return None
-            points[:, blocks] = turned.reshape(6, len(blocks), -1)
-        return points[:, :, 0], points[:, :, 1:].reshape(6, -1)
 
     def slopes_needed(
         self, blade: BladeSource, length_m: float | None

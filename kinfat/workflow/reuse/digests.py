@@ -1,8 +1,7 @@
 """Digests of inputs, by which work that was done before is recognised."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -57,12 +56,6 @@ def _code_digest() -> str:
 
 def file_digest(path: Path) -> str:
     return _content_digest(*file_state(path))
-
-
-def file_digests(paths: Sequence[Path], threads: int) -> list[str]:
-    states = [file_state(path) for path in paths]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda state: _content_digest(*state), states))
 
 
 def file_state(path: Path) -> tuple[Path, tuple[int, ...]]:
