@@ -14,6 +14,8 @@ from kinfat.workflow.station_task import run_station
 from tests.miner.test_miner import ours, totals
 from validation import fit_cards, moments_alone, optidat, sections, service, shell
 
+pytestmark = pytest.mark.slow
+
 
 def test_iea_sections_are_nearer_to_anba4_than_the_targets(data):
     medians = np.median(

@@ -47,6 +47,7 @@ def test_a_docstring_describes_each_parameter_and_what_is_returned(name):
 
 
 @pytest.mark.parametrize("name", kinfat.__all__)
+@pytest.mark.slow
 def test_a_docstring_has_an_example_that_runs(name, request, tmp_path, monkeypatch):
     example = doctest.DocTestParser().get_doctest(docstring(name), {}, name, None, 0)
     assert any(name.lower() in each.source.lower() for each in example.examples)

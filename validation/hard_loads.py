@@ -9,6 +9,7 @@ import kinfat
 from kinfat.assessment.section import section_life
 
 LIFE_YEARS = 20.0
+BELOW = 1.02, 1.06, 1.15  # a crack can relieve a ply, so life need not fall steadily with load
 CARDS = "upwind-ud", "optimat-ud-greaves2013", "optimat-ud", "snl-carbon-p2b"
 NODES = [(-0.15, -0.6), (0.15, -0.6), (0.3, 0), (0.05, 0.8), (-0.1, 0.8), (-0.25, 0)]
 SIZES = np.array([3e4, 3e4, 5e4, 8e4, 6e4, 1e4])[:, None]  # some hundreds of microstrain
@@ -52,7 +53,7 @@ def load_set(seed):
 class Checked(NamedTuple):
     """Each is by mode, and then for Miner's sum."""
 
-    lasts_below: list[bool]  # at the margin over 1.02
+    lasts_below: list[bool]  # at the margin over each of BELOW
     fails_above: list[bool]  # at the margin times 1.02
     estimate_over_margin: list[float]
 
@@ -79,7 +80,7 @@ def check(seed):
     estimates = section_life(*given, kinfat.Settings(), None, "half", 0.0, 1).load_margins
     margins = [*result.load_margins, np.nanmin(result.miner.load_margins)]
     return Checked(
-        [lasts(method, margin / 1.02) for method, margin in enumerate(margins)],
+        [all(lasts(n, margin / each) for each in BELOW) for n, margin in enumerate(margins)],
         [not lasts(method, margin * 1.02) for method, margin in enumerate(margins)],
         (estimates / result.load_margins).tolist(),
     )

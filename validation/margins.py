@@ -1,8 +1,11 @@
-"""Load margins against whole runs at those margins, and FORM against Monte Carlo."""
+"""Load margins against whole runs at those margins, and FORM against Monte Carlo.
 
+python -m validation.margins [PART ...]
+"""
+
+import sys
 import tempfile
 import warnings
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,40 +15,48 @@ import kinfat
 from kinfat.base.cores.parallel import available_threads
 from kinfat.base.cores.workers import in_order
 from kinfat.material.modes import MODES
-from kinfat.workflow.station_task import run_station
+from kinfat.workflow.station_task import confirm_margin, run_station
+from validation import hard_loads
 from validation.blade import plan
 from validation.manual import publish, table
 
-CORES = available_threads()
-SOME = (0.175, 0.725, 0.875)  # a run at the margin cracks nearly every ply, which is slow
+CORES, LOAD_SETS = available_threads(), 200
 
 
-def rerun(task, factor, **changes):
-    analysis = task.analysis.changed({"load_factor": float(factor), "margins": False})
-    return run_station(replace(task, analysis=analysis, **changes))
+def spread(ratios):
+    return f"{np.min(ratios):.3f} to {np.max(ratios):.3f}"
 
 
-def at_margins(task, section):
-    """Each mode's first failure at its margin, and Miner's at its, over the design life."""
-    lives = [
-        rerun(task, factor, diagrams=None).plies.life_years[:, mode].min()
-        for mode, factor in enumerate(section.load_margins)
+def hard(_work):
+    publish_hard(in_order([partial(hard_loads.check, seed) for seed in range(LOAD_SETS)], CORES))
+
+
+def publish_hard(checked):
+    lasts, fails, estimates = map(np.array, zip(*checked, strict=True))
+    rows = [
+        ["Confirmed margins over 2 % too high", *(~lasts).sum(axis=0)],
+        ["Confirmed margins over 2 % too low", *(~fails).sum(axis=0)],
+        ["Estimate over confirmed margin", *map(spread, estimates.T), "Never an estimate"],
     ]
-    miner = rerun(task, np.nanmin(section.miner.load_margins)).miner.damage.max()
-    found = [*np.divide(lives, section.design_life_years), 1 / miner]
-    print(section.span, np.round(found, 3), flush=True)
-    return found
+    header = [f"{len(checked)} load sets", "Longitudinal", "Transverse", "Miner"]
+    publish("reliability.md", "hard-loads", table(header, rows))
 
 
-def margins(pairs):
-    found = in_order([partial(at_margins, *pair) for pair in pairs], CORES)
-    return [
-        f"{low:.2f} to {high:.2f}"
-        for low, high in zip(np.min(found, 0), np.max(found, 0), strict=True)
-    ]
+def estimates_over_margins(task):
+    estimates = run_station(task).load_margins
+    return [each / confirm_margin(task, mode, each).margin for mode, each in enumerate(estimates)]
 
 
-def form(result):
+def blade(work):
+    rows = []
+    for name in ("case", "case-assessed"):
+        jobs = [partial(estimates_over_margins, task) for task in plan(work, name, {}).tasks]
+        rows.append([f"`{name}.toml`", *map(spread, np.transpose(in_order(jobs, CORES)))])
+    header = ["IEA 15 MW, all stations: estimate over confirmed", "Longitudinal", "Transverse"]
+    publish("reliability.md", "margins", table(header, rows))
+
+
+def form_rows(result):
     times = np.logspace(-4, 4, 65)
     for mode in MODES:
         curve = [each.probability for each in kinfat.failure_probability(result, times, mode)]
@@ -59,24 +70,16 @@ def form(result):
             ]
 
 
+def form(work):
+    planned = plan(work, "case-assessed", {})
+    result = planned.result(in_order([partial(run_station, task) for task in planned.tasks], CORES))
+    header = ["`case-assessed.toml`", "Years", "FORM", "Monte Carlo, 500,000 lives"]
+    publish("reliability.md", "form", table(header, list(form_rows(result))))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", kinfat.KinfatWarning)
-    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, spans in (("case", ()), ("case-assessed", SOME)):
-            planned = plan(Path(folder), name, {"miner.enabled": True})
-            sections = in_order([partial(run_station, task) for task in planned.tasks], CORES)
-            pairs = [
-                pair
-                for pair in zip(planned.tasks, sections, strict=True)
-                if not spans or round(pair[1].span, 3) in spans
-            ]
-            rows.append([f"`{name}.toml`, {len(pairs)} stations", *margins(pairs)])
-    intro = (
-        "The IEA 15 MW blade's stations, each run again at its margin "
-        "(`python -m validation.margins`):\n\n"
-    )
-    header = ["First failure over design life", "Longitudinal", "Transverse", "Miner"]
-    publish("reliability.md", "margins", intro + table(header, rows))
-    header = ["`case-assessed.toml`", "Years", "FORM", "Monte Carlo, 500,000 lives"]
-    publish("reliability.md", "form", table(header, list(form(planned.result(sections)))))
+        for part in (hard, blade, form):
+            if part.__name__ in (sys.argv[1:] or [part.__name__]):
+                part(Path(folder))

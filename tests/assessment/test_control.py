@@ -56,6 +56,7 @@ def test_it_runs_on_below_cut_in_but_does_not_start_there():
 
 
 @pytest.mark.parametrize("gusts", [(), ("--turbulence", 0, "--cut-out-average-s", 1)])
+@pytest.mark.slow
 def test_with_no_hysteresis_and_no_waiting_it_agrees_with_density(cli, demo, gusts):
     options = "--cut-in", 0, "--cut-out", 18, "--years", 4, "--json"
     found = cli("control", demo, *options, *gusts).json
@@ -83,6 +84,7 @@ def test_stops_come_as_often_as_the_wind_crosses_the_limits(cli, demo):
         assert starts == approx(stops, abs=10)
 
 
+@pytest.mark.slow
 def test_the_stated_errors_are_the_scatter_between_seeds(cli, demo):
     options = *LIMITS, "--cut-out-hysteresis", 3, "--years", 0.3, "--weather-hours", 2, "--json"
     runs = [cli("control", demo, *options, "--seed", seed).json for seed in range(16)]
@@ -109,6 +111,7 @@ def run_with(demo, folder, **rules):
     return kinfat.run_case(folder / "case.toml", folder)
 
 
+@pytest.mark.slow
 def test_the_life_is_that_of_a_run_with_the_same_events_and_parked_time(cli, demo, tmp_path):
     """The blocks of high winds stand in for events. The turbine runs from 5 to 17 m/s."""
     events = {f"at{speed}": f"occurrences_per_year = {speed}" for speed in (18, 20, 22, 24)}
@@ -135,6 +138,7 @@ def test_the_life_is_that_of_a_run_with_the_same_events_and_parked_time(cli, dem
     )
 
 
+@pytest.mark.slow
 def test_a_sweep_trades_energy_for_life_in_one_wind(cli, demo, tmp_path):
     options = "control", demo, *LIMITS, "--years", 0.5, "--sweep", "cut-out=14,18,22"
     found = cli(*options, "--plot", tmp_path / "sweep.svg", "--json")

@@ -6,7 +6,9 @@ from pytest import approx
 
 import kinfat
 from kinfat.loads.block import FZ, MY, MZ
-from tests.builders import smooth_loads, tube
+from kinfat.report.verdict import advice
+from tests.builders import smooth_loads, tube, write_node_case
+from validation import hard_loads
 
 LIFE, LAYUP = 20, "0:6,45:2,-45:2"
 BLOCKS = [kinfat.LoadBlock(*smooth_loads(300, seed, 0.6 + 0.2 * seed), 0.3) for seed in range(3)]
@@ -53,6 +55,38 @@ def test_miners_sum_is_one_at_its_margin(published, diagram):
     again = assess(section, diagrams=diagrams, load_factor=float(margin), margins=False)
     assert again.miner.damage.max() == approx(1, rel=0.01)
     assert again.miner.load_margins is None and again.load_margins is None
+
+
+@pytest.mark.parametrize(
+    "seed", [5, 25, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(100, 124))]
+)
+def test_margins_hold_under_spikes_bursts_ramps_and_rare_blocks(seed):
+    checked = hard_loads.check(seed)
+    assert checked.lasts_below == checked.fails_above == [True] * 3
+
+
+@pytest.mark.parametrize("card", ["optimat-ud-greaves2013", "upwind-ud"])
+def test_a_margin_is_under_one_just_where_its_mode_fails(card):
+    section = tube(kinfat.layup("0:1,45:4,-45:4", card), sides=6)
+    for mode, margin in enumerate(assess(section).load_margins):
+        for nudge in (0.985, 0.998, 1.002, 1.015):
+            result = assess(section, load_factor=float(nudge * margin))
+            fails = result.plies.life_years.min(axis=0) <= LIFE
+            assert (result.load_margins < 1).tolist() == fails.tolist()
+            assert result.load_margins[mode] == approx(1 / nudge, rel=0.015)
+
+
+def test_a_blade_confirms_the_margins_that_govern_and_marks_the_others(cli, tmp_path):
+    case = write_node_case(tmp_path)
+    assert "~" in cli("run", case, "-o", tmp_path / "out").out
+    summary = kinfat.summarise(kinfat.load_results(tmp_path / "out"))
+    assert "~" not in advice(summary)["Margin"]
+    for mode in ("longitudinal", "transverse"):
+        confirmed = [each[mode]["load_margin_confirmed"] for each in summary["sections"]]
+        assert confirmed == [True, False, False]
+    assert (tmp_path / "out" / "report.html").read_text("utf-8").count("<td>~") == 4
+    study = cli("study", case, "-o", tmp_path / "study", "--vary", "analysis.d=0.9").out
+    assert study.count(" ~") == 4 + 1  # and once in the note below the table
 
 
 def test_no_load_leaves_no_limit(published):

@@ -18,6 +18,7 @@ def miss(fit, true_card, tests):
     return np.abs(np.log10(fit.predicted_cycles / kinfat.predict(tests, true_card))).max()
 
 
+@pytest.mark.slow
 def test_known_constants_are_recovered_within_the_stated_intervals(relaxing, true_card):
     inside, scatters = [], []
     for seed in range(20):

@@ -1,4 +1,4 @@
-"""When a coupon with held cracks has failed, and what its plies do for each other."""
+"""When a coupon with bridged cracks has failed, and what its plies do for each other."""
 
 import numpy as np
 import pytest

@@ -85,6 +85,7 @@ def test_a_truncated_or_scrambled_file_is_refused(cli, tmp_path, kind):
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "case"])
+@pytest.mark.slow
 def test_changed_bytes_never_give_a_traceback(cli, tmp_path, kind):
     make, command = KINDS[kind]
     file, random = make(tmp_path), np.random.default_rng(1)

@@ -75,6 +75,7 @@ def commands_run(tmp_path_factory):
     return folder, promises.json_keys(folder)
 
 
+@pytest.mark.slow
 def test_functions_classes_and_results_keep_their_parameters_and_members(commands_run):
     found = promises.python_interface(commands_run[0])
     for release in RELEASES:
@@ -106,6 +107,7 @@ def test_commands_keep_their_arguments_and_flags(release):
 @pytest.mark.parametrize(
     ("release", "line"), [(r, line) for r in RELEASES for line in promised("json-keys.json", r)]
 )
+@pytest.mark.slow
 def test_commands_keep_their_json_keys(commands_run, release, line):
     paths = commands_run[1][line]
     # A value that was null or empty may since have been filled.
@@ -122,6 +124,7 @@ def test_a_result_of_400d627_opens_whole_with_its_margins_marked_as_estimates(cl
         assert cli(command, folder, "--json").json
 
 
+@pytest.mark.slow
 def test_the_case_of_that_result_keeps_its_lives(commands_run):
     found, old = (kinfat.load_results(f) for f in (commands_run[0] / "later", RELEASES["400d627"]))
     plies, old_plies = found.sections[0].plies, old.sections[0].plies

@@ -31,7 +31,7 @@ def card_with(glass, p=P, q=Q, k=K, signs=SIGNS):
 
 
 def per_cycle(high, low, p, q, k):
-    """Site by site: one of grip r is dragged from 2r after a reversal until the next reversal."""
+    """A site of slip threshold r is dragged from 2r after a reversal until the next one."""
 
     def weight(x):
         return max(x, 0.0) ** (p - k)
@@ -51,6 +51,7 @@ def life(card, high, low, plies="0", waveform="sine", frequency=2.0, **options):
 @pytest.mark.parametrize("waveform", ["sine", "triangle"])
 @pytest.mark.parametrize(("high", "low"), [(400, 40), (300, -300), (150, -400), (500, 450)])
 @pytest.mark.parametrize(("p", "q", "k"), [(P, Q, K), (1.0, 2.0, 0.0), (14.0, 6.0, 2.5)])
+@pytest.mark.slow
 def test_a_life_is_the_stated_integral(glass, waveform, high, low, p, q, k):
     card, unit = card_with(glass, p, q, k, ["tension1"]), RATIO * glass.strength.tension1_mpa
     if waveform == "sine":  # its chords are drawn this much wider, to keep the time at each stress
@@ -131,7 +132,7 @@ def test_the_sliding_is_that_of_rainflow_counting(glass, q, history, method, tol
 
 
 @pytest.mark.parametrize("method", [PLAIN, FAST])
-def test_small_swings_about_a_high_stress_do_the_damage_of_their_counted_cycles(glass, method):
+def test_small_cycles_about_a_high_stress_do_the_damage_of_their_counted_cycles(glass, method):
     """The weight x^(p - k) is then the same throughout, so this checks the damage itself."""
     card, (time, loads) = card_with(glass, p=0.5, k=0.25), smooth_loads(3000)
     term, swings = rate_terms(card)[3], (loads[4] - loads[4].mean()) / np.ptp(loads[4]) / 100
@@ -189,7 +190,7 @@ def test_a_steady_stress_does_not_slide(glass, method, level):
     assert not rates(glass, np.arange(5.0), np.full((2, 5), level), method)[3:, RATE].any()
 
 
-def test_a_swing_too_small_for_single_precision_takes_the_plain_path(glass):
+def test_an_amplitude_too_small_for_single_precision_takes_the_plain_path(glass):
     flows = 3e7 * np.outer([1, 0], [1, 1 + 1e-7, 1])
     plain, fast = (rates(glass, np.arange(3.0), flows, m)[3, RATE] for m in (PLAIN, FAST))
     assert fast == plain > 0

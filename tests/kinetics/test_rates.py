@@ -287,6 +287,7 @@ def test_the_inner_loops_of_friction_are_vectorised(loop):
 
 
 @pytest.mark.parametrize("name", ["optimat-ud-relaxing", *WITH_FRICTION])
+@pytest.mark.slow
 def test_the_kernels_give_the_same_rates_uncompiled(name):
     script = (
         "from tests.kinetics.test_rates import *\n"

@@ -60,6 +60,7 @@ def lives(case):
 
 
 @pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.slow
 def test_one_history_in_the_local_and_the_root_frame_gives_one_life(tmp_path, version):
     forms = {
         "local": named("B1N1{0}{1}l", CHORD, **SI),

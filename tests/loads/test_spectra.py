@@ -185,6 +185,7 @@ def test_loads_that_give_no_spectrum_are_refused(estimate):
         assert cause in estimate(blocks, expect=2).err
 
 
+@pytest.mark.slow
 def test_a_blade_runs_on_the_spectra_of_its_loads_and_is_told_so(cli, demo, tmp_path):
     table, store = tmp_path / "spectra.csv", tmp_path / "made.h5"
     cli("loads", "spectra", demo / "loads.h5", "-o", table)
@@ -201,6 +202,7 @@ def test_a_blade_runs_on_the_spectra_of_its_loads_and_is_told_so(cli, demo, tmp_
     assert energies[0] == approx(energies[1])
 
 
+@pytest.mark.slow
 def test_no_other_file_is_written_over(cli, demo, tmp_path):
     (tmp_path / "mine.csv").write_text(FLAT, "utf-8")
     cli("loads", "spectra", demo / "loads.h5", "-o", tmp_path / "mine.csv", expect=2)

@@ -53,6 +53,7 @@ def applied(service, target, flap_turns, edge_turns, flap_phase=0.0):
     return LoadBlock(time, loads)
 
 
+@pytest.mark.slow
 def test_applying_the_target_amplitudes_gives_back_the_miner_damage(centred):
     task, result = centred
     service = result.sections[0]
@@ -164,6 +165,7 @@ def test_one_command_gives_the_test_loads_of_a_finished_run(cli, demo, tmp_path)
     assert len(rows) == sum(len(target["damage_ratio"]) for target in targets)
 
 
+@pytest.mark.slow
 def test_a_cut_out_buys_the_life_that_a_run_without_those_winds_has(cli, demo, station):
     task, result = station
     found = kinfat.wind_density(result, cut_out=13)

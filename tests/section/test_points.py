@@ -61,7 +61,8 @@ def test_shear_within_an_element_follows_jourawskis_parabola():
 
 
 @pytest.mark.parametrize("card", ["optimat-ud-greaves2013", "upwind-ud"])
-@pytest.mark.parametrize("samples", [300, 6000], ids=["whole", "sketched"])
+@pytest.mark.parametrize("samples", [300, 6000], ids=["whole", "reduced"])
+@pytest.mark.slow
 def test_first_lives_depend_neither_on_the_mesh_nor_on_the_axes(card, samples):
     (time, loads), wall = smooth_loads(samples, size=0.4), layup("0:6,±45:2", card)
     turn, shift = 0.7, (3.0, -2.0)

@@ -136,6 +136,7 @@ def test_an_open_channel_has_the_closed_form_shear_centre_and_torsion():
     assert found.torsional_stiffness == approx(G * 1.8 * 2e-3**3 / 3)
 
 
+@pytest.mark.slow
 def test_an_asymmetric_three_cell_section_agrees_with_a_meshed_solver():
     import shapely
     from sectionproperties.analysis import Section

@@ -43,6 +43,7 @@ def cut_section(name, parts, seed):
 @pytest.mark.parametrize("name", CARDS)
 @pytest.mark.parametrize("parts", [2, 5])
 @pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.slow
 def test_a_stationary_history_lasts_alike_whole_and_in_parts(name, parts, seed):
     assert cut_section(name, parts, seed) == approx(1, rel=0.15)
 

@@ -125,6 +125,7 @@ def test_failing_near_plies_together_converges_as_the_tolerance_tightens(publish
 
 @pytest.mark.parametrize(("name", "size"), CARDS.items())
 @pytest.mark.parametrize("order", ["interleaved", "high-low"])
+@pytest.mark.slow
 def test_all_shortcuts_together_keep_failure_times_within_one_percent(name, size, order):
     sides = 8 if kinfat.load_card(name).friction else 16  # plain friction is slow
     section = tube(kinfat.layup("0:6,45:2,-45:2", name), sides=sides)

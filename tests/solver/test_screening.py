@@ -1,4 +1,4 @@
-"""Sparing the plies and blocks that cannot matter, against the same run with nothing spared."""
+"""The lazy rates in large load sets, against the same run with exact rates."""
 
 import numpy as np
 import pytest
@@ -92,6 +92,7 @@ def assert_alike(quick, full):
 
 @pytest.mark.parametrize("card", CARDS)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_every_ply_is_within_the_stated_bounds(card, kind):
     assert_alike(*both_ways(card, blocks_of(kind, CARDS[card])))
 

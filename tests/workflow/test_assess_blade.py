@@ -62,6 +62,7 @@ def assert_same(found, expected):
     assert same
 
 
+@pytest.mark.slow
 def test_a_tapered_and_twisted_blade_gives_the_digits_of_its_case(
     demo, published, tmp_path, monkeypatch
 ):

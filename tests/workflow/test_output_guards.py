@@ -46,6 +46,7 @@ WRITERS = {
 
 
 @pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.slow
 def test_a_command_replaces_its_own_kind_of_file_and_no_other(cli, here, name):
     (here / name).write_text("%PDF my,own,work\n")
     before = snapshot(here)
@@ -83,6 +84,7 @@ def test_an_input_of_the_outputs_own_kind_survives_under_any_name(cli, here):
     assert snapshot(here) == before
 
 
+@pytest.mark.slow
 def test_a_second_job_in_a_folder_is_refused_and_the_first_ends_whole(cli, here):
     refused = []
 

@@ -55,6 +55,7 @@ def finished(tmp_path_factory):
     return case, kinfat.run_case(case, case.parent / "out", threads=1)
 
 
+@pytest.mark.slow
 def test_the_demo_runs_and_labels_its_loads(cli, tmp_path, glass):
     result = cli("demo", tmp_path, "--json")
     assert result.json == json.loads((tmp_path / "summary.json").read_text())
@@ -168,6 +169,7 @@ def test_a_bad_case_is_explained_and_leaves_nothing_behind(cli, tmp_path, old, n
     ],
     ids=["full disk", "kill", "interrupt"],
 )
+@pytest.mark.slow
 def test_earlier_results_survive_a_failure_while_writing(finished, tmp_path, preamble, code):
     earlier = contents(finished[0].parent / "out")
     (tmp_path / "out").mkdir()
@@ -180,6 +182,7 @@ def test_earlier_results_survive_a_failure_while_writing(finished, tmp_path, pre
 
 
 @posix
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_notices_what_has_changed(finished, tmp_path, monkeypatch):
     case = write_node_case(tmp_path, nodes=6, size=1.5)
     die_after_three = (
@@ -225,6 +228,7 @@ def test_a_killed_run_resumes_and_notices_what_has_changed(finished, tmp_path, m
         (tmp_path / name).write_text(before)
 
 
+@pytest.mark.slow
 def test_a_rerun_computes_only_the_stations_that_a_change_reaches(tmp_path):
     case, kept = write_node_case(tmp_path, nodes=6), []
 
@@ -252,6 +256,7 @@ def is_alive(pid):
     ("whom", "how", "code"),
     [("worker", signal.SIGKILL, 2), ("run", signal.SIGINT, 130), ("run", signal.SIGKILL, -9)],
 )
+@pytest.mark.slow
 def test_an_ended_run_leaves_no_process_and_keeps_its_stations(finished, tmp_path, whom, how, code):
     script = (
         "import os, signal, sys, time\nfrom kinfat.workflow import execution\n"
@@ -280,6 +285,7 @@ def test_two_threads_give_the_same_digits_as_one(finished, tmp_path):
 
 
 @posix
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_digits_even_if_a_worker_is_killed(cli, finished, tmp_path):
     with local_cluster() as client:
         processes, killed = client.run(os.getpid), []
@@ -333,6 +339,7 @@ def test_a_study_holds_the_runs_of_its_points(cli, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_kinfat_runs_with_nowhere_to_cache_compiled_code():
     """numba's check for a writable folder is made to fail, since root can write anywhere."""
     preamble = (

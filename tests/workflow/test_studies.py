@@ -61,6 +61,7 @@ def assert_each_point_is_its_own_run(case, vary, folder):
 
 
 @pytest.mark.parametrize("card", CARDS)
+@pytest.mark.slow
 def test_no_point_takes_what_was_formed_for_other_inputs(large, card, tmp_path):
     case = large.with_name(f"{card}.toml")
     text = large.read_text().replace("optimat-ud-greaves2013", card)
@@ -90,6 +91,7 @@ def test_no_point_takes_what_was_formed_for_other_inputs(large, card, tmp_path):
         ([0.5], False, "reference-axis"),
     ],
 )
+@pytest.mark.slow
 def test_loads_that_depend_on_the_section_follow_it(tmp_path, spans, shear, origin):
     case = write_blade_case(tmp_path, 100, spans, shear, origin)
     vary = {"blade.card": CARDS, "analysis.element_size": [0.1, 0.3], "analysis.taper": [False]}
@@ -97,6 +99,7 @@ def test_loads_that_depend_on_the_section_follow_it(tmp_path, spans, shear, orig
     assert_each_point_is_its_own_run(case, vary, tmp_path / "study")
 
 
+@pytest.mark.slow
 def test_two_cores_and_a_cluster_share_the_points_without_changing_them(large, tmp_path):
     vary = {"analysis.load_factor": [0.8, 1.0, 1.2], "site.temperature_c": [35]}
     with local_cluster(threads_per_worker=2) as client:

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.builders import write_node_case
 
 ASKING_TWICE = "from kinfat.base.compiled import is_first_use as ask; print(ask(), ask())"
@@ -37,6 +39,7 @@ def test_only_the_first_to_ask_after_an_install_is_told_to_compile(tmp_path):
     assert printed(ASKING_TWICE, NUMBA_DISABLE_JIT="1") == ["False False"]
 
 
+@pytest.mark.slow
 def test_the_workers_compile_the_very_kernels_that_a_run_calls(tmp_path):
     case = write_node_case(tmp_path, nodes=6, size=1.5)
     assert printed(COUNTING_VERSIONS, case, tmp_path / "out") == [str([1] * 8)] * 2

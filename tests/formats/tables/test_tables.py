@@ -69,6 +69,7 @@ ROWS = st.lists(
     gaps=st.booleans(),
     order=st.permutations(range(7)),
 )
+@pytest.mark.slow
 def test_a_table_reads_the_same_however_it_was_saved(
     tmp_path, rows, separator, marks, encoding, newline, units, case, title, gaps, order
 ):
