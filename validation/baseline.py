@@ -74,9 +74,9 @@ def one_pass(stress_map, plies, failed, blocks, card):
 
 def failure_times(structure, blocks, card, life_s, tolerance):
     """When each merged ply fails in each mode; infinite if it does not."""
-    plies, failed = np.flatnonzero(structure.membranes.assessed), structure.membranes.intact()
+    plies, failed = np.flatnonzero(structure.membranes.assessed), structure.intact() > 0
     phi, times, now = np.zeros(failed.shape), np.full(failed.shape, np.inf), 0.0
-    while not (response := structure.respond(failed)).broken:
+    while not (response := structure.respond(1 * failed)).broken:
         rates = one_pass(response.stress_map, plies, failed, blocks, card)
         wait = np.min((1 - phi[rates > 0]) / rates[rates > 0], initial=np.inf)
         now += wait

@@ -1,8 +1,8 @@
-"""Times kinfat against a NumPy baseline in one run, for docs/performance.md and the README.
+"""Times kinfat beside other tools and its last release, for the manual and the README.
 
     python -m validation.benchmark [PART ...]
 
-The parts are named in `main`. With no argument it runs them all, which takes up to an hour.
+The parts are named in `main`. With no argument it runs them all, which takes about an hour.
 """
 
 import sys
@@ -26,7 +26,7 @@ from kinfat.solver import orders
 from kinfat.solver import progressive as solver
 from kinfat.solver.loaded_section import LoadedSection
 from kinfat.workflow.plan import Planner
-from validation import baseline, headlines, whole_runs
+from validation import baseline, whole_runs
 from validation.data import data_file
 from validation.machine import publish_timed
 from validation.manual import table
@@ -34,7 +34,6 @@ from validation.shortcuts import shortcuts
 
 AS_THE_THESIS = kinfat.Settings(stress_points="centre")
 PUBLISHED, LIFE_S = "optimat-ud-greaves2013", 25 * YEAR
-HEAVY_LOAD_FACTOR = 2.2  # a fifth of the mid-span plies then fail along their fibres too
 
 
 def timed(action, repeats=1):
@@ -77,14 +76,14 @@ def one_pass(structure, blocks):
     """A function of the thread count that integrates every ply's rates once, and its rows."""
     terms, plies = structure.items.terms, structure.items.stress_rows
     rows = np.array([(b, p, t) for b in range(len(blocks)) for t, p in enumerate(plies)])
-    stress_map = structure.respond(structure.membranes.intact()).stress_map
+    stress_map = structure.respond(structure.intact()).stress_map
     return partial(mean_rates, pack(blocks), stress_map, terms, rows, FAST), rows
 
 
 def kernel(work):
     section, blocks = iea_station(work, 0.525)
     structure = LoadedSection(section, AS_THE_THESIS)
-    plies, intact = np.flatnonzero(structure.membranes.assessed), structure.membranes.intact()
+    plies, intact = np.flatnonzero(structure.membranes.assessed), structure.intact()
     steps = len(plies) * sum(len(block.time_s) - 1 for block in blocks)
     stress_map, card = structure.respond(intact).stress_map, kinfat.load_card(PUBLISHED)
     integrate, index = one_pass(structure, blocks)
@@ -93,17 +92,18 @@ def kernel(work):
     )
     threads, reference = (
         available_threads(),
-        partial(baseline.one_pass, stress_map, plies, intact, blocks, card),
+        partial(baseline.one_pass, stress_map, plies, intact > 0, blocks, card),
     )
     runs = {
         ("NumPy baseline", 1): reference,
         (PUBLISHED, 1): partial(integrate, 1),
         (PUBLISHED, threads): partial(integrate, threads),
+        ("upwind-ud", 1): partial(friction, 1),
         ("upwind-ud", threads): partial(friction, threads),
     }
-    seconds = taking_turns(list(runs.values()), 15)
+    seconds = taking_turns(list(runs.values()), 7)
     rows = [
-        [*name, f"{1e9 * own / steps:.2f}", f"{seconds[0] / own:.0f}"]
+        [*name, f"{1e9 * own / steps:.2f}", f"{seconds[0] / own:.2g}"]
         for name, own in zip(runs, seconds, strict=True)
     ]
     expected, shares = reference(), np.array([block.time_share for block in blocks])
@@ -120,57 +120,23 @@ def kernel(work):
 
 
 def progressive(work):
-    workloads = {
-        "IEA 15 MW, 32.5 % span": (*iea_station(work, 0.325), 1.0),
-        f"IEA 15 MW, 52.5 % span, loads × {HEAVY_LOAD_FACTOR}": (
-            *iea_station(work, 0.525),
-            HEAVY_LOAD_FACTOR,
-        ),
-        "Thesis size": (*thesis_size(work), 1.0),
+    (section, blocks), settings = thesis_size(work), AS_THE_THESIS
+    structure, card = LoadedSection(section, settings), kinfat.load_card(PUBLISHED)
+    schedule = partial(orders.phases, np.array([b.time_share for b in blocks]), LIFE_S, settings)
+    life, fast = timed(partial(solver.solve, structure, blocks, schedule, settings), 3)
+    expected, slow = timed(
+        partial(baseline.failure_times, structure, blocks, card, LIFE_S, settings.failure_tolerance)
+    )
+    # A failure that one side puts just past the life counts as if it came at its end.
+    misses = np.minimum(life.failure_time_s, LIFE_S) / np.minimum(expected, LIFE_S) - 1
+    figures = {
+        "Plies that crack": f"{np.isfinite(expected[:, 1]).mean():.0%}",
+        "Baseline, s": f"{slow:.0f}",
+        "kinfat on one thread, s": f"{fast:.2f}",
+        "Speed-up": f"{slow / fast:.0f}",
+        "Largest difference in failure time": f"{100 * np.abs(misses).max():.2f} %",
     }
-    rows, ratios, card = [], [], kinfat.load_card(PUBLISHED)
-    for name, (section, blocks, factor) in workloads.items():
-        settings = AS_THE_THESIS.changed({"load_factor": factor})
-        structure = LoadedSection(section, settings)
-        schedule = partial(
-            orders.phases, np.array([b.time_share for b in blocks]), LIFE_S, settings
-        )
-        life, fast = timed(
-            partial(solver.solve, structure, blocks, schedule, settings, available_threads()), 3
-        )
-        reference = partial(
-            baseline.failure_times, LoadedSection(section, settings), blocks, card, LIFE_S
-        )
-        expected, slow = timed(partial(reference, settings.failure_tolerance))
-        # A failure that one side puts just past the life counts as if it came at its end.
-        either = np.isfinite(expected) | np.isfinite(life.failure_time_s)
-        misses = (
-            np.minimum(life.failure_time_s[either], LIFE_S) / np.minimum(expected[either], LIFE_S)
-            - 1
-        )
-        shares = np.isfinite(expected[structure.membranes.assessed]).mean(axis=0)
-        ratios.append(slow / fast)
-        failed = f"{shares[1]:.0%} / {shares[0]:.0%}"
-        rows.append(
-            [
-                name,
-                failed,
-                f"{slow:.0f}",
-                f"{fast:.2f}",
-                f"{slow / fast:.0f}",
-                f"{100 * np.abs(misses).max():.2f} %",
-            ]
-        )
-    header = [
-        "Workload",
-        "Plies failed, across / along",
-        "Baseline, s",
-        "kinfat, s",
-        "Speed-up",
-        "Largest difference in failure time",
-    ]
-    publish_timed("progressive", table(header, rows))
-    headlines.speed_up(ratios)
+    publish_timed("progressive", table(list(figures), [figures.values()]))
 
 
 def counting(_work):
@@ -209,7 +175,7 @@ def counting(_work):
 def main(chosen):
     warnings.simplefilter("ignore", kinfat.KinfatWarning)
     parts = [kernel, progressive, counting, whole_runs.commands, whole_runs.large_sets]
-    parts += [whole_runs.scaling, shortcuts]
+    parts += [whole_runs.conventional, whole_runs.scaling, shortcuts]
     with tempfile.TemporaryDirectory() as work, threadpool_limits(1, "blas"):
         for part in parts:
             if not chosen or part.__name__ in chosen:

@@ -1,7 +1,5 @@
 """The README's headline figures. The script that measures one writes it through this module."""
 
-import math
-
 from validation.manual import publish, table
 
 README = "../README.md"
@@ -23,18 +21,17 @@ def whole_run(cores, seconds, megabytes):
         "whole-run",
         f"On {cores} core{'s' * (cores > 1)}, the IEA 15 MW blade takes {seconds:.0f} s and "
         f"{round(megabytes, -1):.0f} MB from files to report: 20 stations, eleven\n"
-        "turbulent load cases, 25 years.",
+        "turbulent load cases and 25 years, with the friction cards, confirmed margins and "
+        "Miner's sum.",
     )
 
 
-def speed_up(ratios):
-    """The least of the ratios, rounded down to one digit."""
-    step = 10 ** math.floor(math.log10(min(ratios)))
+def conventional(passes):
     publish(
         README,
-        "speed-up",
-        f"A section's progressive life is over {min(ratios) // step * step:g} times "
-        "[faster](docs/performance.md) than the thesis's\nalgorithm in NumPy.",
+        "conventional",
+        f"On one core that is {passes:.1f} times as long as `rust-fatigue`, the fastest "
+        "conventional tool that we know,\ntakes to rainflow-count one strain in each ply.",
     )
 
 

@@ -21,13 +21,10 @@ def _misses(quick, exact):
 def _shortcut_errors(quick, exact):
     """Of one station, in the order of the table's rows."""
     lives = [np.minimum(each.plies.life_years, LIFE_YEARS) for each in (quick, exact)]
-    sums = [each.miner.damage.reshape(-1, 1) for each in (quick, exact)]
     return [
         np.abs(quick.plies.life_years.min(axis=0) / exact.plies.life_years.min(axis=0) - 1).max(),
         np.abs(lives[0] / lives[1] - 1).max(),
         *_misses(quick.plies.phi, exact.plies.phi),
-        *_misses(*sums),
-        np.abs(quick.load_margins / exact.load_margins - 1).max(),
     ]
 
 
@@ -39,6 +36,7 @@ def shortcuts(work):
         for tolerances in ((0.01, 0.001), (0, 0)):
             keys = "analysis.refresh_tolerance", "analysis.failure_tolerance"
             vary = {key: [value] for key, value in zip(keys, tolerances, strict=True)}
+            vary |= {"analysis.margins": [False], "miner.enabled": [False]}
             kinfat.run_study(data_file(f"iea15/{name}"), vary, work / "study")
             both.append(kinfat.load_results(work / "study", 0).sections)
         columns.append(np.max(list(map(_shortcut_errors, *both)), axis=0))
@@ -47,9 +45,6 @@ def shortcuts(work):
         "Any ply's failure within the life",
         "Φ, over the largest of its mode",
         "Φ, over itself",
-        "Miner's sum, over the largest",
-        "Miner's sum, over itself",
-        "Load margin",
     ]
     rows = [
         [name, *(f"{100 * miss:.2g} %" for miss in misses)]

@@ -18,15 +18,18 @@ from kinfat.base.cores.parallel import available_threads
 from kinfat.formats.aeroelastic.channel_map import to_block
 from kinfat.formats.aeroelastic.load_files import read_channels
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
+from kinfat.formats.case import read_case
 from kinfat.formats.stores.load_store import write_store
+from kinfat.solver.loaded_section import LoadedSection
+from kinfat.workflow.plan import Planner
 from validation import headlines
 from validation.data import data_file
 from validation.machine import publish_timed
 from validation.manual import DOCS, publish, table
 
-ROOT, RELEASE = DOCS.parent, "9d08925"
-CASES = "case.toml", "case-assessed.toml"
-SHORT_ROUNDS, LONG_ROUNDS, STATIONS = 11, 3, 20
+ROOT, RELEASE = DOCS.parent, "400d627"
+CASES = "case.toml", "case-assessed.toml"  # with the published card, and with the friction cards
+SHORT_ROUNDS, STATIONS = 5, 20
 _TIMING_ITSELF = """
 import atexit, os
 atexit.register(lambda: print(*os.times()[:4]))
@@ -74,9 +77,8 @@ def _cases():
     return [data_file(f"iea15/{name}").resolve() for name in CASES]
 
 
-@cache
-def _tenfold_cases(work):
-    """Both cases with each block ten times, each a little stronger than the last."""
+def _tenfold_case(work):
+    """With each block ten times, each a little stronger than the last."""
     folder = data_file("iea15").resolve()
 
     def blocks():
@@ -85,25 +87,24 @@ def _tenfold_cases(work):
             yield from (replace(block, loads=block.loads * (1 + 0.001 * n)) for n in range(10))
 
     write_store(work / "store.h5", blocks())
-    for name in CASES:
-        text = (folder / name).read_text().replace('"IEA-15', f'"{folder.as_posix()}/IEA-15')
-        text = text.replace("loads/*.outb", "store.h5").replace('elastodyn = "ElastoDyn.dat"', "")
-        (work / name).write_text(text)
-    return [work / name for name in CASES]
+    text = (folder / CASES[1]).read_text().replace('"IEA-15', f'"{folder.as_posix()}/IEA-15')
+    text = text.replace("loads/*.outb", "store.h5").replace('elastodyn = "ElastoDyn.dat"', "")
+    (work / CASES[1]).write_text(text)
+    return work / CASES[1]
 
 
-def _thickened(work, name, points):
-    """The case, with the leading edge's reinforcement a tenth thicker at these of its points."""
-    folder = shutil.copytree(data_file("iea15"), work / name, copy_function=shutil.copyfile)
+def _thickened(work):
+    """The case, with the leading edge's reinforcement a tenth thicker at its thickest point."""
+    folder = shutil.copytree(data_file("iea15"), work / "thicker", copy_function=shutil.copyfile)
     path = folder / "IEA-15-240-RWT.yaml"
     blade = yaml.load(path.read_text(), yaml.CSafeLoader)
     for layer in blade["components"]["blade"]["internal_structure_2d_fem"]["layers"]:
         if layer["name"].lower() == "le_reinforcement":
             values = np.array(layer["thickness"]["values"])
-            values[points(values)] *= 1.1
+            values[values.argmax()] *= 1.1
             layer["thickness"]["values"] = values.tolist()
     path.write_text(yaml.dump(blade, Dumper=yaml.CSafeDumper))
-    return folder / "case.toml"
+    return folder / CASES[1]
 
 
 def _run(work, code, case, *options, after=None):
@@ -117,12 +118,10 @@ def _run(work, code, case, *options, after=None):
 
 @cache
 def _compiled(work):
-    """The last commit, the first release, and the figures of the former's first run."""
-    now, release = _checkout(work, "HEAD"), _checkout(work, RELEASE)
-    case, assessed = _cases()
-    first = measure(now, "run", case, "-o", work / "first")
-    _run(work, now, assessed)
-    measure(release, "demo", work / "demo")
+    """The last commit, the last release, and the figures of the former's first run."""
+    now, release, assessed = _checkout(work, "HEAD"), _checkout(work, RELEASE), _cases()[1]
+    first = measure(now, "run", assessed, "-o", work / "first")
+    _run(work, release, assessed)
     return now, release, first
 
 
@@ -144,45 +143,69 @@ def _publish(name, figures):
 
 
 def commands(work):
-    """Only the reruns find an earlier result."""
+    """Only the rerun finds an earlier result."""
     (now, release, first), (case, assessed) = _compiled(work), _cases()
-    rerun = partial(_run, work, now, after=work / "first")
-    runs = _compared(work, now, release, case, assessed) | {
+    runs = _compared(work, now, release, assessed) | {
         "Again, with a layer thicker at one point": partial(
-            rerun, _thickened(work, "point", np.argmax)
+            _run, work, now, _thickened(work), after=work / "first"
         ),
-        "Again, with that layer thicker all along": partial(
-            rerun, _thickened(work, "layer", np.nonzero)
-        ),
+        "`case.toml`, with the published card": partial(_run, work, now, case),
     }
-    figures = _in_turns(runs, SHORT_ROUNDS) | {"The first time, compiling": first}
+    figures = _in_turns(runs, SHORT_ROUNDS) | {"`case-assessed.toml`, the first time": first}
     _publish("commands", figures)
-    headlines.whole_run(available_threads(), *figures["`case.toml`"])
+    headlines.whole_run(available_threads(), *figures["`case-assessed.toml`"])
 
 
 def large_sets(work):
-    runs = _compared(work, *_compiled(work)[:2], *_tenfold_cases(work))
-    _publish("large-sets", _in_turns(runs, LONG_ROUNDS))
+    runs = _compared(work, *_compiled(work)[:2], _tenfold_case(work))
+    _publish("large-sets", _in_turns(runs, 1))
 
 
-def _compared(work, now, release, case, assessed):
+def _compared(work, now, release, case):
     return {
-        "`case.toml`": partial(_run, work, now, case),
+        "`case-assessed.toml`": partial(_run, work, now, case),
         f"With release {RELEASE}": partial(_run, work, release, case),
-        "On one core": partial(_run, work, now, case, "--threads", 1),
-        "`case-assessed.toml`": partial(_run, work, now, assessed),
     }
+
+
+def _counting_pass(work):
+    """The seconds that rust-fatigue takes for the fibre strain of each ply, and their number.
+
+    Only its own calls are timed. Reading the loads and forming the strains are free.
+    """
+    import rustfatigue
+
+    path, seconds, count = _cases()[1], 0.0, 0
+    for task in Planner(path, work).plan(read_case(path)).tasks:
+        blocks, section = task.loads.read()[0], LoadedSection(task.station.section, task.analysis)
+        stress_map = section.respond(section.intact()).stress_map
+        for ply in np.flatnonzero(section.membranes.assessed):
+            per_load, count = section.ply_strain(2 * ply, stress_map)[0], count + 1
+            for strain in [per_load @ block.loads for block in blocks]:
+                start = time.perf_counter()
+                rustfatigue.damage_equiv_load(strain, 10, 600)
+                seconds += time.perf_counter() - start
+    return seconds, count
+
+
+def conventional(work):
+    now, assessed = _compiled(work)[0], _cases()[1]
+    runs = partial(_run, work, now, assessed, "--threads", 1), partial(_counting_pass, work)
+    (ours, _), (theirs, plies) = np.median([[run() for run in runs] for _ in range(3)], axis=0)
+    rows = [
+        [f"`rust-fatigue`, one strain in each of {plies:,.0f} plies", f"{theirs:.1f}", "1.00"],
+        ["`kinfat run case-assessed.toml --threads 1`", f"{ours:.1f}", f"{ours / theirs:.2f}"],
+    ]
+    publish_timed("conventional", table(["On one core", "Seconds", "Passes"], rows))
+    headlines.conventional(ours / theirs)
 
 
 def scaling(work):
     """From the processor time of the main process, and of its workers."""
-    now, rows = _compiled(work)[0], []
-    cases = {"`case.toml`": _cases()[0], "Ten times the blocks": _tenfold_cases(work)[0]}
-    for name, case in cases.items():
-        command = [sys.executable, "-c", _TIMING_ITSELF, "run", case, "-o", work / "output"]
-        done = subprocess.run(command, cwd=now, capture_output=True, text=True, check=True)
-        shutil.rmtree(work / "output")
-        main, workers = np.reshape(done.stdout.split()[-4:], (2, 2)).astype(float).sum(axis=1)
-        serial = main / (main + workers)
-        rows.append([name, f"{serial:.0%}", f"{1 / (serial + (1 - serial) / STATIONS):.1f}"])
-    publish("performance.md", "scaling", table(["", "Serial share", "32 cores over one"], rows))
+    command = [sys.executable, "-c", _TIMING_ITSELF, "run", _cases()[1], "-o", work / "output"]
+    done = subprocess.run(command, cwd=_compiled(work)[0], capture_output=True, check=True)
+    shutil.rmtree(work / "output")
+    main, workers = np.reshape(done.stdout.split()[-4:], (2, 2)).astype(float).sum(axis=1)
+    serial = main / (main + workers)
+    rows = [[f"{serial:.0%}", f"{1 / (serial + (1 - serial) / STATIONS):.1f}"]]
+    publish("performance.md", "scaling", table(["Serial share", "32 cores over one"], rows))
