@@ -91,9 +91,9 @@ def site_density(term: Term, threshold: float) -> float:
     return power * (power - 1) / 4 * threshold ** (power - 2)
 
 
-def opened_sites(terms: Terms, peaks: Floats) -> Floats:
+def opened_sites(peak_exponents: Floats, peaks: Floats) -> Floats:
     """A factor on each term's rate. Sites are cracks, which the highest stress yet has opened."""
-    return np.maximum(peaks, _LEAST_PEAK) ** terms["peak_exponent"]
+    return np.maximum(peaks, _LEAST_PEAK) ** peak_exponents
 
 
 @lean

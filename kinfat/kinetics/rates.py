@@ -95,7 +95,7 @@ def lone_rates(
     peaks = peak_levels(
         histories, stress_map, terms, rows, results[:, PEAK_SAMPLE].astype(np.int64)
     )
-    return results[:, RATE] * law.opened_sites(terms[rows[:, 2]], peaks)
+    return results[:, RATE] * law.opened_sites(terms["peak_exponent"][rows[:, 2]], peaks)
 
 
 @compiled

@@ -1,5 +1,6 @@
 """Rainflow counting to ASTM E1049-85, section 5.4.4, without binning."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kinfat.base.arrays import Floats, Ints, Singles, as_floats, checked
-from kinfat.base.compiled import compiled, lean
+from kinfat.base.compiled import compiled, lean, vectorised
 from kinfat.base.display import Brief
 from kinfat.base.errors import InputError, require_positive
 
@@ -113,14 +114,20 @@ def rainflow_of_combinations(
     coefficients: Floats, loads: Floats, residue: Residue
 ) -> tuple[Cycles, Ints]:
     """The cycles of each row of `coefficients @ loads`, end to end, and each cycle's row."""
-    table, ends = count_rows(np.ascontiguousarray(coefficients @ loads), residue)
-    return Cycles(*table), np.repeat(np.arange(len(coefficients)), np.diff(ends))
+    tables, ends = count_mixes(coefficients, loads, [loads.shape[1]], residue)
+    filled = np.arange(tables.shape[2]) < ends[:, 1:]
+    return Cycles(*tables.swapaxes(0, 1)[:, filled]), np.nonzero(filled)[0]
 
 
-def count_rows(signals: Floats, residue: Residue) -> tuple[Floats, Ints]:
-    """Ranges, means and counts of finite signals, end to end; and the bounds of each one's."""
-    table, ends = _count_rows(signals, _is_closed(residue))
-    return table[:, : ends[-1]], ends
+def count_mixes(
+    mixes: Floats, loads: Floats, samples: Sequence[int], residue: Residue
+) -> tuple[Floats, Ints]:
+    """Count each row of `mixes @ loads`, whose blocks lie end to end with these many `samples`.
+
+    It gives ranges, means and counts as (mix, 3, cycle), and the bounds of each block's cycles.
+    """
+    given = np.ascontiguousarray(mixes), np.ascontiguousarray(loads), np.cumsum([0, *samples])
+    return _count_mixes(*given, max(samples), _is_closed(residue))
 
 
 def _is_closed(residue: str) -> bool:
@@ -177,18 +184,34 @@ def _count(points: Floats, turns: int, closed: bool, table: Floats, filled: int)
 
 
 @compiled
-def _count_rows(signals: Floats, closed: bool) -> tuple[Floats, Ints]:
-    count, samples = signals.shape
-    places, points = np.empty(samples + 1, np.int64), np.empty(samples + 2)
-    table, ends = np.empty((3, count * (samples + 1))), np.zeros(count + 1, np.int64)
-    for row in range(count):
-        signal = signals[row]
-        found = rises(signal, places)
-        for i in range(found):
-            points[i] = signal[places[i]]
-        turns = _turning_points(points[:found], points)
-        ends[row + 1] = _count(points, turns, closed, table, ends[row])
-    return table, ends
+def _count_mixes(
+    mixes: Floats, loads: Floats, bounds: Ints, longest: int, closed: bool
+) -> tuple[Floats, Ints]:
+    places, points, room = np.empty(longest + 1, np.int64), np.empty(longest + 2), np.empty(longest)
+    tables = np.empty((len(mixes), 3, bounds[-1] + len(bounds)))
+    ends = np.zeros((len(mixes), len(bounds)), np.int64)
+    for block in range(len(bounds) - 1):  # the outer loop, so that its loads stay in the cache
+        signal = room[: bounds[block + 1] - bounds[block]]
+        for row in range(len(mixes)):
+            _mix(mixes[row], loads, bounds[block], signal)
+            found = rises(signal, places)
+            for i in range(found):
+                points[i] = signal[places[i]]
+            turns = _turning_points(points[:found], points)
+            ends[row, block + 1] = _count(points, turns, closed, tables[row], ends[row, block])
+    return tables, ends
+
+
+@vectorised
+def _mix(mix: Floats, loads: Floats, first: int, signal: Floats) -> None:
+    """Two loads at a time, which halves the passes over the signal."""
+    signal[:] = 0.0
+    for load in range(0, len(mix), 2):
+        second = min(load + 1, len(mix) - 1)
+        a, b = mix[load], mix[second] * (second > load)
+        one, other = loads[load, first:], loads[second, first:]
+        for i in range(len(signal)):
+            signal[i] += a * one[i] + b * other[i]
 
 
 @lean

@@ -22,7 +22,7 @@ from kinfat.solver.slots import ply_and_mode, slot_of
 
 LEAST, GREATEST = 1e-3, 1e3  # beyond these a margin is given as zero, or as infinite
 JUST_UNDER_ONE = 1 - 1e-6
-_CONFIRMED, _ESTIMATED = 0.01, 0.1  # the last correction of each, in ln factor
+_CONFIRMED, _ESTIMATED = 0.01, 0.15  # the last correction of each, in ln factor
 _COARSE = {"refresh_tolerance": 0.3, "failure_tolerance": 0.25}
 _MOST_STEPS = 30
 _HORIZON = 30.0  # lives, for which a trial goes on to find its failure
@@ -69,9 +69,8 @@ class MarginSearch:
 
     def confirm(self, mode: int, estimate: float) -> Margin:
         """An `estimate` is under 1 just where the run at the given loads failed."""
-        return self._search(
-            mode, estimate * math.exp(-_CONFIRMED / 4), estimate >= 1, confirming=True
-        )
+        guess = estimate * math.exp(-_CONFIRMED / 2)
+        return self._search(mode, guess, lasts=estimate >= 1, confirming=True)
 
     def _search(self, mode: int, factor: float, lasts: bool, confirming: bool) -> Margin:
         """Newton's method on ln life against ln load, in a bracket, since lives can jump."""

@@ -47,7 +47,8 @@ class Probe:
         peaks = peak_levels(*given, results[:, PEAK_SAMPLE].astype(np.int64))
         rates = np.zeros((len(items), len(self.shares)))
         rates[:, met] = results[:, RATE].reshape(len(met), len(items)).T
-        return rates * opened_sites(terms, peaks.reshape(len(met), len(items)).max(axis=0))[:, None]
+        highest = peaks.reshape(len(met), len(items)).max(axis=0)
+        return rates * opened_sites(terms["peak_exponent"], highest)[:, None]
 
     def only(self, histories: Ints) -> "Probe":
         return replace(self, shares=self.shares * np.isin(np.arange(len(self.shares)), histories))

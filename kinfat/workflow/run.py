@@ -2,6 +2,7 @@
 
 import os
 from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.assessment.summary import ply_columns, ply_rows, summarise
 from kinfat.base import limits
 from kinfat.base.cores.parallel import threads_to_use
+from kinfat.base.cores.workers import in_order
 from kinfat.base.errors import InputError
 from kinfat.formats import guards
 from kinfat.formats.case import read_case
@@ -37,48 +39,49 @@ def run_case(
 ) -> BladeResult:
     """Assess a blade, and write results.h5, summary.json, plies.csv and report.html.
 
-    A run that was killed resumes from the stations that it had finished. One that replaces another
-    keeps the stations whose section, loads and settings are the same. It also reuses the loads
-    that the other left in the hidden folder .kinfat-cache, which is safe to delete.
+        A run that was killed resumes from the stations that it had finished. One that replaces another
+        keeps the stations whose section, loads and settings are the same. It also reuses the loads
+        that the other left in the hidden folder .kinfat-cache, which is safe to delete.
 
-    Parameters
-    ----------
-    case : str or Path
-        The case's TOML file. Paths in it are relative to it.
-    output : str or Path
-        The folder to write into. It is refused while another job writes there, or if a file of
-        another kind has one of these names.
-    threads : int, optional
-        By default, all cores.
-    client : dask.distributed.Client or str, optional
-        A cluster to run on, or its scheduler's address.
-    progress : callable, optional
-        Called with the number of stations done, and their number in all.
+        Parameters
+        ----------
+        case : str or Path
+            The case's TOML file. Paths in it are relative to it.
+        output : str or Path
+            The folder to write into. It is refused while another job writes there, or if a file of
+            another kind has one of these names.
+        threads : int, optional
+            By default, all cores.
+        client : dask.distributed.Client or str, optional
+            A cluster to run on, or its scheduler's address.
+        progress : callable, optional
+            Called with the number of stations done, and their number in all.
 
-    Returns
-    -------
-    BladeResult
-        Its `sections` hold one result for each station, as `assess_section` gives them.
+        Returns
+        -------
+        BladeResult
+            Its `sections` hold one result for each station, as `assess_section` gives them.
 
-    Examples
-    --------
-    After ``kinfat demo demo`` in the working folder:
+        Examples
+        --------
+        After ``kinfat demo demo`` in the working folder:
 
-    >>> from pathlib import Path
-    >>> from tempfile import TemporaryDirectory
-    >>> import kinfat
-    >>> case = f'''
-    ... blade.file = '{Path("demo/blade.yaml").resolve()}'
-    ... blade.materials.glass_ud.ply = 'optimat-ud'
-    ... loads.files = '{Path("demo/loads.h5").resolve()}'
-    ... site.mean_wind_speed = 8.5
-    ... analysis.spans = [0.5]
-    ... '''
-    >>> with TemporaryDirectory() as folder:
-    ...     _ = Path(folder, "case.toml").write_text(case, "utf-8")
-    ...     result = kinfat.run_case(f"{folder}/case.toml", folder)
-    ...     Path(folder, "report.html").exists()
-    True
+        >>> from functools import partial
+    from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> import kinfat
+        >>> case = f'''
+        ... blade.file = '{Path("demo/blade.yaml").resolve()}'
+        ... blade.materials.glass_ud.ply = 'optimat-ud'
+        ... loads.files = '{Path("demo/loads.h5").resolve()}'
+        ... site.mean_wind_speed = 8.5
+        ... analysis.spans = [0.5]
+        ... '''
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "case.toml").write_text(case, "utf-8")
+        ...     result = kinfat.run_case(f"{folder}/case.toml", folder)
+        ...     Path(folder, "report.html").exists()
+        True
     """
     return run_and_summarise(Path(case), Path(output), threads, client, progress)[0]
 
@@ -106,13 +109,20 @@ def _earlier_stations(path: Path, keys: list[str]) -> dict[str, SectionResult]:
 
 
 def _write(result: BladeResult, summary: dict[str, Any], folder: Path, workers: int) -> None:
+    jobs = (
+        partial(render_report, result, summary, workers),
+        partial(_tables, result, summary, folder),
+    )
+    (folder / "report.html").write_text(in_order(jobs, workers)[0], encoding="utf-8")
+
+
+def _tables(result: BladeResult, summary: dict[str, Any], folder: Path) -> Any:
     kind = results_store.KIND, results_store.FORMAT_VERSION
     with hdf5.written_whole(folder / "results.h5", *kind) as file:
         results_store.write_result(file, result)
     rows = (row for section in result.sections for row in ply_rows(section))
     write_csv(folder / "plies.csv", rows, ply_columns())
     (folder / "summary.json").write_text(to_json(summary) + "\n", encoding="utf-8")
-    (folder / "report.html").write_text(render_report(result, summary, workers), encoding="utf-8")
 
 
 def _from(output: Path, case: Path) -> str:

@@ -18,7 +18,7 @@ from kinfat.workflow import first_compilation as first
 
 first.is_first_use = first.can_fork = lambda: True
 first.in_order = lambda jobs, workers: [job() for job in jobs]
-kernels = rates._barriers, rates._friction, rainflow._count_rows, cycle_samples._count
+kernels = rates._barriers, rates._friction, rainflow._count_mixes, cycle_samples._count
 kernels += drift.remember, drift.bound_errors, corrections._estimate_errors
 kernels += (error_budget.choose_work,)
 first.compile_side_by_side([kinfat.load_card("upwind-ud")], 2)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +12,11 @@ from kinfat.base.arrays import Floats, Ints
 from kinfat.base.compiled import lean
 from kinfat.loads.block import LoadBlock
 from kinfat.miner.diagrams import Diagram
-from kinfat.miner.rainflow import Residue, count_rows
+from kinfat.miner.rainflow import Residue, count_mixes
 from kinfat.solver.margin import GREATEST, LEAST
 
 _R_GROUP_EDGES = (-3.0, -1.0, 0.0, 1.0, 3.0)  # of minus the mean over the amplitude
-_SIGNALS_AT_ONCE = 16  # while a block's loads are in the processor's cache
+_SIGNALS_AT_ONCE = 4  # while a block's loads are in the processor's cache
 _SAME_SIGNAL = 10  # decimals to which two mixes of loads agree
 _LOW_SLOPE, _LEAST_STEP, _CLOSE = 8.0, 0.05, 1e-5
 
@@ -78,19 +77,16 @@ def life_cycles(
     rows_of: dict[bytes, list[int]] = {}
     for row, mix in enumerate(mixes.round(_SAME_SIGNAL) + 0.0):
         rows_of.setdefault(mix.tobytes(), []).append(row)
+    loads, samples = np.hstack([b.loads for b in blocks]), [len(b.time_s) for b in blocks]
     alike = list(rows_of.values())
     for first in range(0, len(alike), _SIGNALS_AT_ONCE):
-        some, parts = alike[first : first + _SIGNALS_AT_ONCE], []
-        for block in blocks:
-            table, ends = count_rows(mixes[[rows[0] for rows in some]] @ block.loads, residue)
-            parts.append([table[:, a:b].copy() for a, b in pairwise(ends.tolist())])
-        for rows, *tables in zip(some, *parts, strict=True):
-            lengths = [table.shape[1] for table in tables]
-            ranges, means, counts = np.concatenate(tables, axis=1)
-            counts *= np.repeat(repeats, lengths)
+        some = alike[first : first + _SIGNALS_AT_ONCE]
+        counted = count_mixes(mixes[[rows[0] for rows in some]], loads, samples, residue)
+        for rows, table, bounds in zip(some, *counted, strict=True):
+            ranges, means, counts = table[:, : bounds[-1]]
+            counts = counts * np.repeat(repeats, np.diff(bounds))
             for row in rows:
-                scale, bounds = scales[row], np.cumsum([0, *lengths])
-                yield row, LifeCycles(scale * means, scale / 2 * ranges, counts, bounds)
+                yield row, LifeCycles(scales[row] * means, scales[row] / 2 * ranges, counts, bounds)
 
 
 @lean

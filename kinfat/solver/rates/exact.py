@@ -34,11 +34,11 @@ class ExactRates:
         self._rates, self._unassigned, self._phi_below_knee = np.zeros((3, len(self._items)))
         self._phi, self._peaks = np.zeros((2, *self._members.shape))
         self._live, self._stale = np.ones(len(self._items), dtype=bool), True
-        self._with_peaks = np.flatnonzero(integrator.terms["peak_exponent"])
-        self._peak_terms = integrator.terms[self._with_peaks]
-        self._has_peaks, self._met = len(self._with_peaks) > 0, overall > 0
+        self._peak_exponents = integrator.terms["peak_exponent"].copy()
+        self._with_peaks = self._peak_exponents != 0
+        self._has_peaks, self._met = self._with_peaks.any(), overall > 0
         self._highest = np.zeros(count, np.int64)  # the history that holds each item's peak
-        self._sites: Floats | None = None
+        self._sites = np.full(count, np.nan)  # NaN until it is asked for
         self._entered = np.zeros(len(overall), dtype=bool)
 
     def move_to(self, stress_map: StressMap, failed: Bools) -> None:
@@ -46,7 +46,7 @@ class ExactRates:
         self._integrator.move_to(stress_map)
         self._live = ~failed[self._slots][self._items]
         self._rates *= self._live
-        self._sites, self._stale = None, True
+        self._sites[:], self._stale = np.nan, True
 
     def at_the_start(self, damage: Damage) -> Floats:
         """(item, history)"""
@@ -145,17 +145,14 @@ class ExactRates:
 
     def _find_highest(self, items: Ints | slice) -> None:
         peaks = self._by_item(self._peaks)[items]
-        self._highest[items], self._sites = np.where(self._met, peaks, -1.0).argmax(axis=1), None
+        self._highest[items] = np.where(self._met, peaks, -1.0).argmax(axis=1)
+        self._sites[items] = np.nan
 
     def _opened(self) -> Floats:
         """Each item's factor for its peak, which keeps its sample but takes the new stress."""
-        if self._sites is None:
-            self._sites = np.ones(len(self._slots))
-            if self._has_peaks:
-                items, highest = self._with_peaks, self._highest[self._with_peaks]
-                samples = self._results.reshape(-1, self._pools.size, COLUMNS)[
-                    items, highest, PEAK_SAMPLE
-                ]
-                peaks = self._integrator.peaks(items, highest, samples)
-                self._sites[items] = opened_sites(self._peak_terms, peaks)
-        return self._sites
+        if (items := np.flatnonzero(np.isnan(self._sites) & self._with_peaks)).size:
+            highest = self._highest[items]
+            results = self._results.reshape(-1, self._pools.size, COLUMNS)
+            peaks = self._integrator.peaks(items, highest, results[items, highest, PEAK_SAMPLE])
+            self._sites[items] = opened_sites(self._peak_exponents[items], peaks)
+        return np.where(self._with_peaks, self._sites, 1.0)

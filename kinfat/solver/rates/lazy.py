@@ -92,7 +92,7 @@ class LazyRates(ExactRates):
     def estimate(self, stress_map: StressMap) -> Floats:
         """The first call takes all reduced histories, and later ones their importance samples."""
         self._integrator.move_to(stress_map)
-        self._sites, rates = None, self._rates.copy()
+        self._sites[:], rates = np.nan, self._rates.copy()
         if not self._begun:
             self._integrate(np.arange(len(rates)), affordable=np.inf)
             self._to_beat = self._by_slot(self._rates, self._overall)
