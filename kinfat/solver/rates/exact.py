@@ -120,7 +120,7 @@ class ExactRates:
         self._rates[pairs] = np.vecdot(results[:, :, RATE], self._within[pairs])
         if self._has_peaks:
             self._peaks[pairs] = self._levels(pairs, results)
-            self._find_highest(self._items[pairs])
+            self._find_highest(np.unique(self._items[pairs]))
 
     def _levels(self, pairs: Ints, results: Floats) -> Floats:
         """(pair, member): the present effective stress at the results' peak samples."""
