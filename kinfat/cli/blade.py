@@ -61,7 +61,7 @@ def study(
     """Sweep a case over settings, cards, sites or load factors."""
     from kinfat.workflow.study import run_study
 
-    values = dict(map(terminal.key_and_values, vary))
+    values = terminal.by_key(map(terminal.key_and_values, vary))
     with terminal.progress_bar("Stations") as progress:
         rows = run_study(
             case,

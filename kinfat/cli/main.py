@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from kinfat.base.errors import InputError, KinfatWarning, recorded_warnings
 from kinfat.base.limits import noting_inputs
@@ -56,6 +57,24 @@ _COMMANDS: dict[str, Callable[..., None]] = {
 for name, command in _COMMANDS.items():
     app.command(name)(command)
 app.add_typer(loads.app, name="loads")
+
+
+class _DroppingNoOption(TyperCommand):
+    """The parser itself keeps only the last value of an option that is given twice."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
+        for option in given:
+            if given.count(option) > 1 and not (option.multiple or option.is_flag):
+                raise InputError(
+                    f"{option.opts[0]} is given {given.count(option)} times, but takes one value",
+                    "Give it once, and run the command again for each other value",
+                )
+        return super().parse_args(ctx, args)
+
+
+for each in (*app.registered_commands, *loads.app.registered_commands):
+    each.cls = _DroppingNoOption
 
 
 def _print_version(wanted: bool) -> None:
@@ -113,6 +132,9 @@ def main(arguments: list[str] | None = None) -> None:
                 app(arguments, prog_name="kinfat")
     except InputError as error:
         note(f"Error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        note("Error: the memory ran out. Use less input or fewer threads, or allow more memory.")
         sys.exit(2)
     except OSError as error:
         note(

@@ -93,6 +93,16 @@ def save_plot(path: Path | None, *panels: Callable[[Any], object]) -> None:
         figure.savefig(scratch, dpi=150, bbox_inches="tight")
 
 
+def by_key(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """The keys and values of a repeated option."""
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f"the key {key} is given twice", "Give each key once")
+        found[key] = value
+    return found
+
+
 def key_and_value(text: str) -> tuple[str, Any]:
     """From KEY=VALUE, where the value is TOML or else bare text."""
     key, equals, value = text.partition("=")

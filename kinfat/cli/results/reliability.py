@@ -31,7 +31,10 @@ def reliability(
     from kinfat.formats.stores.results_store import load_results
     from kinfat.report.wording import number, percent
 
-    result, stated = load_results(results), dict(map(terminal.key_and_value, changes or []))
+    result, stated = (
+        load_results(results),
+        terminal.by_key(map(terminal.key_and_value, changes or [])),
+    )
     design = result.sections[0].design_life_years
     times = years or [design * share for share in _SHARES_OF_THE_LIFE]
     with located(results):

@@ -91,7 +91,7 @@ def coupon(
     stages += [] if ramp is None else [Ramp(ramp)]
     card, chosen = (
         load_card(material),
-        Settings().changed(dict(map(terminal.key_and_value, settings or []))),
+        Settings().changed(terminal.by_key(map(terminal.key_and_value, settings or []))),
     )
     result = run_coupon(
         layup(plies, card), *stages, temperature_c=temperature, repeat=repeat, settings=chosen

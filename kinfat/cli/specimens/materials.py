@@ -253,7 +253,9 @@ def micromechanics(
     start = load_card(base)
     check_replaceable(output, CARD)
     card = fit_constituents(start, fibre_fraction, e1, e2, g12, nu12, nu23)
-    card = card.changed({"name": output.stem} | dict(map(terminal.key_and_value, changes or [])))
+    card = card.changed(
+        {"name": output.stem} | terminal.by_key(map(terminal.key_and_value, changes or []))
+    )
     card = matched_to_strengths(card)
     advice = f"Strengths, density and kinetic constants not set here are those of {start.name}."
     save_card(card, output, f"Fibre and matrix are fitted to the measured ply.\n{advice}")
