@@ -10,6 +10,7 @@ from kinfat.assessment.reliability import ranges
 from kinfat.assessment.reliability.chance import blade_chance
 from kinfat.assessment.reliability.response import Response
 from kinfat.assessment.results import (
+    COVERED,
     NORMAL,
     SHEAR,
     BladeResult,
@@ -80,18 +81,32 @@ def least_margins(sections: Sequence[Entry]) -> dict[str, Entry]:
     return least
 
 
+def not_assessed_shares(section: SectionResult) -> dict[str, float]:
+    """Of each stiffness that the loads bear on. A stored run may know only the flapwise one."""
+    if section.not_assessed_shares is None:
+        return {"flap": section.not_assessed_flap_share}
+    shares = zip(COVERED, section.not_assessed_shares.tolist(), strict=True)
+    return {name: share for name, share in shares if not math.isnan(share)}
+
+
 def coverage(result: BladeResult, sections: Sequence[Entry]) -> Entry:
     """How much of the life and of the blade the answer speaks for, and where that is too little."""
     time = min(float(result.blocks.time_share.sum()), 1.0)
     stiffness = 1 - max(section["not_assessed_flap_share"] for section in sections)
+    left_out, kind = max(
+        (s, k) for each in sections for k, s in each["not_assessed_shares"].items()
+    )
     short = {
         "time": time < _ENOUGH_TIME,
-        "stiffness": stiffness < _ENOUGH_STIFFNESS,
+        "stiffness": 1 - left_out < _ENOUGH_STIFFNESS,
         "web_shear": any(section["webs_assessed_in_shear"] is False for section in sections),
     }
     return {
         "time_share": time,
         "assessed_flap_share": max(stiffness, 0.0),
+        "least_assessed_share": max(1 - left_out, 0.0),
+        "least_assessed_stiffness": kind,
+        "stronger_cards": result.inputs.get("stronger_cards", {}),
         "stations": None if result.inputs["section_file"] else len(sections),
         "gaps": [name for name, is_short in short.items() if is_short],
     }

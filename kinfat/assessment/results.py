@@ -16,6 +16,7 @@ R_GROUPS = ("0.5 to 1", "0 to 0.5", "-1 to 0", "below -1", "above 2", "1 to 2")
 LOAD_FACTORS = np.array([0.5, 0.7, 1.0, 1.4, 2.0])
 NORMAL, SHEAR = "normal", "shear"
 STIFFNESSES = ("flap", "edge", "torsional", "flap_shear", "edge_shear")
+COVERED = (*STIFFNESSES, "axial")
 
 
 def methods() -> tuple[str, ...]:
@@ -155,6 +156,7 @@ class SectionResult(Brief):
     causes: Causes | None = None
     sensitivities: Sensitivities | None = None
     margins_confirmed: Bools | None = None  # (mode,): those that are not are estimates
+    not_assessed_shares: Floats | None = None  # of each of COVERED; NaN if no load bears on it
 
     def critical_ply(self, mode: int) -> int | None:
         """The first to fail in a mode, or the one with most damage if the section failed first."""

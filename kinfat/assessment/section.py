@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from kinfat.assessment import plausibility
+from kinfat.assessment.coverage import borne, not_assessed_shares
 from kinfat.assessment.margins import SectionMargins, with_confirmed
 from kinfat.assessment.miner.damage import miner_damage
+from kinfat.assessment.miner.entries import beam_as_given
 from kinfat.assessment.results import Elements, Layers, Plies, SectionResult
 from kinfat.base.constants import YEAR, ZERO_CELSIUS
 from kinfat.base.cores.parallel import threads_to_use
@@ -159,12 +161,15 @@ def section_life(
     properties, miner = structure.beam.properties(), None
     if diagrams is not None:
         repeats = shares * life_s / [block.duration_s for block in blocks]
-        miner = miner_damage(structure.beam, blocks, repeats, diagrams, residue, settings)
+        miner = miner_damage(
+            beam_as_given(structure.beam), blocks, repeats, diagrams, residue, settings
+        )
     idle = [
         ply.material.name
         for ply, area in zip(section.plies, section.ply_areas, strict=True)
         if area > 0 and not isinstance(ply.material, Card)
     ]
+    left_out = not_assessed_shares(structure.beam)
     result = SectionResult(
         span=span,
         design_life_years=design_life_years,
@@ -177,9 +182,8 @@ def section_life(
         stiffness_times_years=life.stiffness_times_s / YEAR,
         stiffness=life.stiffness[:, :2],
         not_assessed=np.array(sorted(set(idle)), dtype=str),
-        not_assessed_flap_share=float(
-            structure.beam.flap_shares()[~structure.membranes.assessed].sum()
-        ),
+        not_assessed_flap_share=float(left_out[0]),
+        not_assessed_shares=np.where(borne(blocks, settings), left_out, np.nan),
         miner=miner,
         shear_stiffness=life.stiffness[:, 2:],
         stiffness_counts=structure.counted,

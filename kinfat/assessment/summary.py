@@ -126,6 +126,7 @@ def _section(
         **_shear(section),
         "not_assessed": section.not_assessed.tolist(),
         "not_assessed_flap_share": section.not_assessed_flap_share,
+        "not_assessed_shares": outlook.not_assessed_shares(section),
     }
 
 

@@ -17,6 +17,7 @@ LAYUP_REPEATS = 500
 LAYUP_DEPTH = 10
 ELEMENTS = 3000  # in one section
 STUDY_POINTS = 10_000
+MONTE_CARLO_SAMPLES = 10_000_000
 SYNTHETIC_SAMPLES = 4_000_000  # of one block, over all its stations
 
 _read: ContextVar[set[Path] | None] = ContextVar("read", default=None)

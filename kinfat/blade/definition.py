@@ -8,7 +8,8 @@ import numpy as np
 from kinfat.base.arrays import Floats
 from kinfat.base.constants import MM
 from kinfat.base.display import Brief, Overview, counted
-from kinfat.base.errors import InputError, suggestion, warn
+from kinfat.base.errors import InputError, suggestion
+from kinfat.blade import likeness
 from kinfat.blade.extents import Curve, Extent
 from kinfat.blade.outline import Outline
 from kinfat.laminate.stack import Laminate, Ply
@@ -18,7 +19,6 @@ from kinfat.material.elastic import ElasticMaterial
 THINNEST = 1e-9  # m; files hold round-off where they mean zero
 SAME_THICKNESS = 0.01  # of an airfoil's own; files round it, and resample the blade's
 _FLATTEST = 0.01  # chords; a plate of no thickness has no inside
-_STIFFNESS_MISMATCH = 0.1
 TAPER_REACH = 0.025  # of the length; beam theory does not follow changes over less than a chord
 
 
@@ -172,7 +172,17 @@ class Blade(Brief):
         for name, split in self.splits.items():
             if name not in used:
                 raise InputError(f"no layer is made of '{name}'", suggestion(name, used))
-            _compare_stiffness(used[name], split)
+            likeness.compare(used[name], split.plies(Ply(used[name], 0.0, 1.0)))
+
+    def stronger_cards(self) -> dict[str, float]:
+        """By material whose plies are much stronger than it, the largest ratio of strengths."""
+        found = {}
+        for material in {layer.material for layer in self.layers}:
+            if split := self.splits.get(material.name):
+                excess = likeness.excess_strengths(material, split.plies(Ply(material, 0.0, 1.0)))
+                if excess:
+                    found[material.name] = max(new / old for new, old in excess.values())
+        return dict(sorted(found.items()))
 
     def taper_per_m(self, span: float) -> tuple[float, float]:
         """How fast the thickness and the chord grow along the span, as shares of their size."""
@@ -207,21 +217,3 @@ class Blade(Brief):
 
 def covers(spans: tuple[float, float], span: float) -> bool:
     return spans[0] - 1e-9 <= span <= spans[1] + 1e-9
-
-
-def _compare_stiffness(material: ElasticMaterial, split: PlySplit) -> None:
-    smeared = Ply(material, 0.0, 1.0)
-    own, mapped = (
-        Laminate([smeared]).membrane_moduli,
-        Laminate(split.plies(smeared)).membrane_moduli,
-    )
-    differences = [
-        f"{kind} modulus {new / old - 1:+.0%} ({new / 1e9:.3g} for {old / 1e9:.3g} GPa)"
-        for kind, old, new in zip(("axial", "shear"), own, mapped, strict=True)
-        if abs(new / old - 1) > _STIFFNESS_MISMATCH
-    ]
-    if differences:
-        warn(
-            f"The plies that stand for '{material.name}' differ from it: "
-            f"{', '.join(differences)}. The plies' stiffness is used."
-        )

@@ -39,9 +39,9 @@ def print_summary(summary: dict[str, Any]) -> None:
         if text := disagreement(summary):
             terminal.say(f"  {text}")
     if summary["not_assessed"]:
-        share = 1 - summary["coverage"]["assessed_flap_share"]
+        share = 1 - summary["coverage"]["least_assessed_share"]
         names = ", ".join(summary["not_assessed"])
-        terminal.say(f"NOT ASSESSED (no card): {names}; up to {share:.1%} of the flap stiffness.")
+        terminal.say(f"NOT ASSESSED (no card): {names}; up to {share:.1%} of a stiffness.")
 
 
 def _print_stations(summary: dict[str, Any]) -> None:

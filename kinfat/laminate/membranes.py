@@ -114,6 +114,11 @@ class Membranes:
         )
         return found[0], found[1]
 
+    def shear_shares(self) -> Floats:
+        """Each ply's share of the shear flow in its undamaged wall."""
+        shear_row = self._stiffness_and_load[self._first_row, 2, :3]
+        return self.thickness * np.vecdot(shear_row, self.undamaged.strain[self.wall, :, 1])
+
     def intact_stress(self, state: MembraneState) -> Floats:
         """As `state.stress`, if each ply were intact at the strain that its wall has now."""
         return self._stress_per_strain[self._first_row] @ state.strain[self.wall]

@@ -99,6 +99,8 @@ class ElasticMaterial(Model):
         m in N ~ amplitude^-m, for Miner's sum.
     shear_strength_mpa : float, optional
         In its plane, in MPa. Without it, Miner's sum does not count the material in shear.
+    transverse_tensile_strength_mpa, transverse_compressive_strength_mpa : float, optional
+        In MPa, both positive. They are only compared with a card that stands for the material.
 
     Examples
     --------
@@ -118,6 +120,8 @@ class ElasticMaterial(Model):
     compressive_strength_mpa: Positive | None = None
     sn_slope: Positive | None = None
     shear_strength_mpa: Positive | None = None
+    transverse_tensile_strength_mpa: Positive | None = None
+    transverse_compressive_strength_mpa: Positive | None = None
 
     @model_validator(mode="after")
     def _check_positive_definite(self) -> Self:

@@ -16,11 +16,19 @@ def verdict(summary: Summary) -> tuple[str, str]:
 
     A failure stands whatever was left out. A pass does not.
     """
-    state, sentence = _outcome(summary)
-    gaps = _gaps(summary)
-    if gaps and state in ("lasts", "damaged"):
-        return "unknown", f"The assessment is incomplete: {gaps}. {_outcome(summary, False)[1]}"
-    return state, sentence + (f" The assessment is also incomplete: {gaps}." if gaps else "")
+    (state, sentence), gaps = _outcome(summary), _gaps(summary)
+    passes = state in ("lasts", "damaged")
+    if gaps and passes:
+        sentence = f"The assessment is incomplete: {gaps}. {_outcome(summary, False)[1]}"
+    elif gaps:
+        sentence += f" The assessment is also incomplete: {gaps}."
+    if stronger := summary["coverage"]["stronger_cards"]:
+        sentence += (
+            f" The blade itself may fare far worse: the cards for {', '.join(stronger)} are "
+            f"stronger than the blade file's materials, with up to {max(stronger.values()):.1f} "
+            "times their strength."
+        )
+    return "unknown" if passes and (gaps or stronger) else state, sentence
 
 
 def advice(summary: Summary) -> dict[str, str]:
@@ -84,8 +92,9 @@ def _gaps(summary: Summary) -> str:
     covered = summary["coverage"]
     phrases = {
         "time": f"the loads cover only {percent(covered['time_share'])} of the life",
-        "stiffness": f"up to {percent(1 - covered['assessed_flap_share'])} of the stiffness is "
-        "not assessed",
+        "stiffness": f"up to {percent(1 - covered['least_assessed_share'])} of the "
+        f"{STIFFNESS_NAMES.get(covered['least_assessed_stiffness'], 'axial')} stiffness is not "
+        "assessed",
         "web_shear": "the webs are not assessed in shear",
     }
     return ", and ".join(phrases[gap] for gap in covered["gaps"])
@@ -128,6 +137,6 @@ def _covers(summary: Summary) -> str:
         where = f"only the station at {spans[0]:.3g} % span"
     return (
         f"{percent(covered['time_share'])} of the life, and at least "
-        f"{percent(covered['assessed_flap_share'])} of the flapwise stiffness"
+        f"{percent(covered['least_assessed_share'])} of each stiffness that the loads bear on"
         + (f", at {where}." if covered["stations"] else ".")
     )

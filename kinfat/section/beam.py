@@ -227,12 +227,25 @@ class Beam:
             cells=self._cells.shape[1],
         )
 
-    def flap_shares(self) -> Floats:
-        """Each merged ply's share of the undamaged flapwise stiffness."""
-        walls, state = self.membranes.undamaged, self.intact()
-        flap, _, angle = state.principal
-        curvature = np.linalg.solve(state.stiffness, [0, -np.sin(angle), np.cos(angle)])
-        return flap * walls.axial_modulus * (self._products @ curvature @ curvature)
+    def stiffness_shares(self) -> Floats:
+        """(6, ply): each merged ply's share of the undamaged section's stiffnesses.
+
+        They are the flapwise and the edgewise one, those against Mz and against Fx and Fy through
+        the shear centre, and the axial one. A share is that of the strain energy under the load.
+        """
+        walls, state = self.membranes, self.intact(prism=True)
+        sine, cosine = np.sin(state.principal[2]), np.cos(state.principal[2])
+        pull = state.stiffness[0] / state.stiffness[0, 0]  # through the tension centre
+        loads = np.array([[0, -sine, cosine], [0, cosine, sine], pull])
+        strains = np.linalg.solve(state.stiffness, loads.T)
+        flap, edge, axial = walls.undamaged.axial_modulus * np.einsum(
+            "pij,ik,jk->kp", self._products, strains, strains
+        )
+        flows, twist = state.flows[:, 1], state.twist_rate
+        forces = flows[:, [_FX, _FY]] - flows[:, [_MZ]] * twist[[_FX, _FY]] / twist[_MZ]
+        by_wall = state.shear_compliance * np.vstack([flows[:, _MZ], *forces.T]) ** 2
+        energies = np.vstack([flap, edge, by_wall[:, walls.wall] * walls.shear_shares(), axial])
+        return energies / np.maximum(energies.sum(axis=1, keepdims=True), 1e-300)
 
     def _wall_torsion(self) -> float:
         """St Venant's stiffness of open walls, with each wall free to bend and stretch."""

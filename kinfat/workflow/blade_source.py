@@ -72,6 +72,9 @@ class BladeSource:
     def length_m(self) -> float | None:
         return self._blade.length_m
 
+    def stronger_cards(self) -> dict[str, float]:
+        return self._blade.stronger_cards() if isinstance(self._blade, Blade) else {}
+
     def attitude(self, span: float) -> Attitude:
         if isinstance(self._blade, UniformBlade):
             return Attitude(math.radians(self._blade.twist_deg))

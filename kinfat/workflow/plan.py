@@ -89,9 +89,8 @@ class Planner:
                     if isinstance(m, Card)
                 ]
             )
-            diagrams = self._diagrams(
-                case, _by_name(_distinct([ply.as_given.material for ply in plies]))
-            )
+            materials = _by_name(_distinct([ply.as_given.material for ply in plies]))
+            diagrams = self._diagrams(case, materials)
             temperature = _site_temperature(case)
             if not cards:
                 where = "read_windio's materials" if self._given else "[blade.materials]"
@@ -104,6 +103,9 @@ class Planner:
                 "load_sources": sorted({block.source for block in loads.blocks} - {""}),
                 "section_file": blade.is_uniform,
                 "cards": {name: card.model_dump(exclude_none=True) for name, card in cards.items()},
+                "stronger_cards": {
+                    n: r for n, r in blade.stronger_cards().items() if n in materials
+                },
                 "diagrams": {name: diagram_data(each) for name, each in (diagrams or {}).items()},
                 "survival_life_factors": {
                     n: life_factor(c, survival) for n, c in cards.items() if survival

@@ -1,15 +1,16 @@
 """What Miner's sum counts in a section: which strain of which layer, and by which diagram."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kinfat.assessment.results import NORMAL, SHEAR
 from kinfat.base.arrays import Floats, Ints
 from kinfat.base.constants import MPA
-from kinfat.laminate.stack import Material, strain_rotation
+from kinfat.laminate.stack import Laminate, Material, Ply, strain_rotation
 from kinfat.material.card import Card
+from kinfat.material.degradation import Degradation
 from kinfat.miner.diagrams import Diagram, ShiftedLinearDiagram, per_strain
 from kinfat.section.beam import Beam
 from kinfat.section.points import corners_of
@@ -43,6 +44,24 @@ def shear_diagram(material: Material, normal: Diagram) -> Diagram | None:
     if isinstance(normal, ShiftedLinearDiagram):
         slope, factors = slope or normal.slope, (normal.static_factor, normal.fatigue_factor)
     return ShiftedLinearDiagram(strength, strength, slope, *factors) if strength and slope else None
+
+
+def beam_as_given(beam: Beam) -> Beam:
+    """With the blade file's own materials in place of the plies of cards that stand for them.
+
+    A layer's strain and the modulus that turns it into stress must come from one stiffness.
+    """
+    if not any(ply.origin for ply in beam.section.plies):
+        return beam
+    laminates = tuple(
+        Laminate(
+            Ply(given.material, given.angle_deg, ply.thickness_mm, ply.name, given)
+            for ply in laminate.plies
+            for given in [ply.as_given]
+        )
+        for laminate in beam.section.laminates
+    )
+    return Beam(replace(beam.section, laminates=laminates), Degradation())
 
 
 def list_entries(beam: Beam, diagrams: Mapping[str, Diagram], settings: Settings) -> list[Entries]:

@@ -17,6 +17,7 @@ from kinfat.assessment.reliability.form import (
 )
 from kinfat.assessment.reliability.response import SHARED_SOURCES, Response, responses
 from kinfat.assessment.results import BladeResult
+from kinfat.base import limits
 from kinfat.base.arrays import Floats, as_floats
 from kinfat.base.errors import InputError, suggestion
 from kinfat.loads.wind import Weibull
@@ -53,7 +54,7 @@ def failure_probability(
         Keys of a case's [uncertainty] table, in place of the run's: "load_cov", "wind_cov",
         "temperature_sd_k" in K, and "log10_life_scatter" for a card that has none.
     samples : int
-        If above zero, a Monte Carlo check of this size is made, over all stations.
+        If above zero, a Monte Carlo check of this size is made, over all stations. At most 1e7.
     seed : int
         Of those samples.
 
@@ -178,6 +179,11 @@ def _times(years: ArrayLike, samples: int) -> Floats:
     times = np.ravel(as_floats("years", years))
     if not (times.size and ((times > 0) & np.isfinite(times)).all() and samples >= 0):
         raise InputError("a time or the samples are not positive", "Give years above zero")
+    if samples > limits.MONTE_CARLO_SAMPLES:
+        raise InputError(
+            f"{samples:,} samples are over the limit of {limits.MONTE_CARLO_SAMPLES:,}",
+            "Give fewer, and rely on FORM for a chance too small for them",
+        )
     return times
 
 

@@ -34,6 +34,9 @@ def read_material(node: Node) -> ElasticMaterial:
     ):
         if key in node and _along(node[key], 0) != 0:
             data[field] = abs(_along(node[key], 0)) / MPA
+    for kind, key in (("tensile", "Xt"), ("compressive", "Xc")):
+        if key in node and len(node[key].numbers()) > 1 and _along(node[key], 1) != 0:
+            data[f"transverse_{kind}_strength_mpa"] = abs(_along(node[key], 1)) / MPA
     if slope := _sn_slope(node):
         data["sn_slope"] = slope
     with located(node.file, node.place):
