@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import kinfat
+from kinfat.base.cores import workers
 from kinfat.cli.main import main
 from validation.data import data_file
 
@@ -16,6 +17,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--no-forks", action="store_true", help="Workers are threads, as on macOS and Windows."
+    )
+
+
+def pytest_configure(config):
+    workers.FORKS &= not config.getoption("--no-forks")
 
 
 @pytest.fixture(scope="session")

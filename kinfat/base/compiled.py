@@ -2,11 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.core.cpu import CPUTargetOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,10 +59,26 @@ def _compile(function: Function, **choices: bool) -> Function:
     inherited = {"fastmath": False, "forceinline": False, **dict.fromkeys(_NO_COUNTING, True)}
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     options |= inherited | choices
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # a read-only install with no writable home has nowhere to cache
-        return cast(Function, numba.njit(**options)(function))
+    kernel = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # a read-only install with no writable home has nowhere to cache
+        kernel._cache = _ForgivingCache(function)  # as `cache=True` does with numba's own
+    return cast(Function, kernel)
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged file or a full disk costs only the time to compile."""
+
+    def load_overload(self, *given: Any) -> Any:
+        try:
+            return super().load_overload(*given)
+        except Exception:  # unpickling damaged bytes can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *given: Any) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):
+            super().save_overload(*given)
 
 
 @lean

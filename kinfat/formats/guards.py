@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from kinfat.base import limits
@@ -76,6 +77,13 @@ BEAMDYN_BLADE = _text(
     r"^0 +damp_type ",
 )
 PLOT = Kind("a plot", _is_plot)
+OF_A_RUN = {
+    "results.h5": RESULTS,
+    "plies.csv": PLY_TABLE,
+    "summary.json": SUMMARY,
+    "report.html": REPORT,
+}
+OF_A_STUDY = {"study.h5": STUDY, "study.csv": STUDY_TABLE}
 
 
 def check_replaceable(path: Path, kind: Kind) -> None:
@@ -89,6 +97,24 @@ def check_replaceable(path: Path, kind: Kind) -> None:
         if path.is_file() and (path.stat().st_size == 0 or kind.describes(path)):
             return
     raise InputError(f"the output would replace this, which is not {kind.name}", remedy, path)
+
+
+def set_aside_if_damaged(path: Path) -> None:
+    """Nothing says whose such an HDF5 file is, so it is neither refused nor written over."""
+    from kinfat.formats.stores.hdf5 import is_damaged
+
+    if path.suffix == ".h5" and path.is_file() and is_damaged(path):
+        names = (path.with_name(f"{path.name}.damaged{n or ''}") for n in count())
+        kept = path.rename(next(name for name in names if not name.exists()))
+        warn(f"{path.name} in the output folder was damaged. It is kept as {kept.name}.")
+
+
+def is_output(path: Path) -> bool:
+    """Whether a run or a study wrote it, as one may have done among the case's load files."""
+    kind = (OF_A_RUN | OF_A_STUDY).get(path.name)
+    with suppress(OSError, ValueError):
+        return kind is not None and kind.describes(path)
+    return False
 
 
 @contextmanager

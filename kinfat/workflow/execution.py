@@ -1,7 +1,6 @@
 """Running station tasks on cores or on a cluster, and keeping each result as it comes."""
 
 import logging
-import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -14,22 +13,23 @@ from kinfat.assessment.margins import Confirmed, with_confirmed
 from kinfat.assessment.results import BladeResult, SectionResult
 from kinfat.base.cores.parallel import threads_to_use
 from kinfat.base.cores.workers import as_finished
-from kinfat.base.errors import InputError
+from kinfat.base.errors import InputError, warn
 from kinfat.base.limits import noting_inputs
-from kinfat.formats.guards import Kind, check_replaceable, sole_writer
+from kinfat.base.memory import usable_bytes
+from kinfat.formats.guards import Kind, check_replaceable, set_aside_if_damaged, sole_writer
 from kinfat.material.modes import MODES
 from kinfat.workflow.plan import Plan
 from kinfat.workflow.reuse.checkpoints import holds_stations, keep_station, kept_station
-from kinfat.workflow.station_task import StationTask, confirm_margin, run_station
+from kinfat.workflow.station_task import StationTask, confirm_margin, peak_bytes, run_station
 from kinfat.workflow.warm_up import warm_up
 
 Progress = Callable[[int, int], None]  # stations done, and stations in all
 Result = TypeVar("Result")
 Job = tuple[StationTask, Callable[[int], Result]]  # it takes a number of threads
 WORK_FOLDER = ".kinfat-work"
-_SHARE_OF_MEMORY = 0.25
-_BYTES_PER_SAMPLE = 200
+_SHARE_OF_MEMORY = 0.5  # for all the stations in progress
 _MAY_GOVERN = 1.05  # times the least margin of a blade; docs/reliability.md has the evidence
+_LESS_MEMORY = "Use fewer threads, fewer blocks or a larger element_size, or allow more memory"
 _CONNECT_TIMEOUT = 20  # s
 
 
@@ -42,6 +42,7 @@ def work_folder(output: Path, kinds: Mapping[str, Kind]) -> Iterator[Path]:
     work = output / WORK_FOLDER
     with sole_writer(output), noting_inputs():
         for name, kind in kinds.items():
+            set_aside_if_damaged(output / name)
             check_replaceable(output / name, kind)
         try:
             yield work
@@ -163,25 +164,24 @@ def _side_by_side(
     client: Any,
     warm: bool = False,
 ) -> Iterator[tuple[int, Result]]:
-    """Stations run side by side while their loads fit in memory. Spare threads join the kernels."""
+    """Stations run side by side while they fit in memory. Spare threads join the kernels."""
     if client is not None:
         with _cluster(client) as executor:
             yield from as_finished([partial(job, 1) for _, job in jobs], 1, executor=executor)
         return
     threads, tasks = threads_to_use(threads), [task for task, _ in jobs]
-    samples = max((sum(s.block.samples for s in task.loads.sources) for task in tasks), default=1)
-    workers = max(1, min(threads, int(_memory() / (_BYTES_PER_SAMPLE * samples))))
+    needed, usable = max(map(peak_bytes, tasks), default=1), usable_bytes()
+    shortage = f"a station needs about {needed / 1e9:.1f} GB, of the {usable / 1e9:.1f} GB here"
+    if needed > usable:  # the system may end the process without a word
+        warn(f"Memory may run out, since {shortage}. {_LESS_MEMORY}.")
+    workers = max(1, min(threads, int(_SHARE_OF_MEMORY * usable / needed)))
     if (at_once := min(workers, len(jobs))) > 1 and not warm:
         warm_up(tasks)
-    yield from as_finished([partial(job, threads // at_once) for _, job in jobs], workers)
-
-
-def _memory() -> float:
-    """The bytes that the loads of all stations in progress may take."""
     try:
-        return _SHARE_OF_MEMORY * os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError):  # on Windows
-        return 2e9
+        yield from as_finished([partial(job, threads // at_once) for _, job in jobs], workers)
+    except MemoryError:
+        cause = f"the memory ran out; {shortage}"
+        raise InputError(cause, f"{_LESS_MEMORY}. Finished stations are kept") from None
 
 
 @contextmanager

@@ -21,13 +21,6 @@ from kinfat.workflow.execution import Progress, run_plan, work_folder
 from kinfat.workflow.plan import Planner
 from kinfat.workflow.reuse.cache import kept_between_runs
 
-_OUTPUTS = {
-    "results.h5": guards.RESULTS,
-    "plies.csv": guards.PLY_TABLE,
-    "summary.json": guards.SUMMARY,
-    "report.html": guards.REPORT,
-}
-
 
 def run_case(
     case: str | Path,
@@ -39,49 +32,48 @@ def run_case(
 ) -> BladeResult:
     """Assess a blade, and write results.h5, summary.json, plies.csv and report.html.
 
-        A run that was killed resumes from the stations that it had finished. One that replaces another
-        keeps the stations whose section, loads and settings are the same. It also reuses the loads
-        that the other left in the hidden folder .kinfat-cache, which is safe to delete.
+    A run that was killed resumes from the stations that it had finished. One that replaces another
+    keeps the stations whose section, loads and settings are the same. It also reuses the loads
+    that the other left in the hidden folder .kinfat-cache, which is safe to delete.
 
-        Parameters
-        ----------
-        case : str or Path
-            The case's TOML file. Paths in it are relative to it.
-        output : str or Path
-            The folder to write into. It is refused while another job writes there, or if a file of
-            another kind has one of these names.
-        threads : int, optional
-            By default, all cores.
-        client : dask.distributed.Client or str, optional
-            A cluster to run on, or its scheduler's address.
-        progress : callable, optional
-            Called with the number of stations done, and their number in all.
+    Parameters
+    ----------
+    case : str or Path
+        The case's TOML file. Paths in it are relative to it.
+    output : str or Path
+        The folder to write into. It is refused while another job writes there, or if a file of
+        another kind has one of these names.
+    threads : int, optional
+        By default, all cores.
+    client : dask.distributed.Client or str, optional
+        A cluster to run on, or its scheduler's address.
+    progress : callable, optional
+        Called with the number of stations done, and their number in all.
 
-        Returns
-        -------
-        BladeResult
-            Its `sections` hold one result for each station, as `assess_section` gives them.
+    Returns
+    -------
+    BladeResult
+        Its `sections` hold one result for each station, as `assess_section` gives them.
 
-        Examples
-        --------
-        After ``kinfat demo demo`` in the working folder:
+    Examples
+    --------
+    After ``kinfat demo demo`` in the working folder:
 
-        >>> from functools import partial
-    from pathlib import Path
-        >>> from tempfile import TemporaryDirectory
-        >>> import kinfat
-        >>> case = f'''
-        ... blade.file = '{Path("demo/blade.yaml").resolve()}'
-        ... blade.materials.glass_ud.ply = 'optimat-ud'
-        ... loads.files = '{Path("demo/loads.h5").resolve()}'
-        ... site.mean_wind_speed = 8.5
-        ... analysis.spans = [0.5]
-        ... '''
-        >>> with TemporaryDirectory() as folder:
-        ...     _ = Path(folder, "case.toml").write_text(case, "utf-8")
-        ...     result = kinfat.run_case(f"{folder}/case.toml", folder)
-        ...     Path(folder, "report.html").exists()
-        True
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> import kinfat
+    >>> case = f'''
+    ... blade.file = '{Path("demo/blade.yaml").resolve()}'
+    ... blade.materials.glass_ud.ply = 'optimat-ud'
+    ... loads.files = '{Path("demo/loads.h5").resolve()}'
+    ... site.mean_wind_speed = 8.5
+    ... analysis.spans = [0.5]
+    ... '''
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "case.toml").write_text(case, "utf-8")
+    ...     result = kinfat.run_case(f"{folder}/case.toml", folder)
+    ...     Path(folder, "report.html").exists()
+    True
     """
     return run_and_summarise(Path(case), Path(output), threads, client, progress)[0]
 
@@ -89,14 +81,14 @@ def run_case(
 def run_and_summarise(
     case: Path, output: Path, threads: int | None, client: Any, progress: Progress | None
 ) -> tuple[BladeResult, dict[str, Any]]:
-    with work_folder(output, _OUTPUTS) as work, kept_between_runs(output) as kept:
+    with work_folder(output, guards.OF_A_RUN) as work, kept_between_runs(output) as kept:
         plan = Planner(case, work, threads=threads, cache=kept).plan(read_case(case))
         plan.inputs["case_path"] = _from(output, case)
         plan.inputs["station_keys"] = [task.key for task in plan.tasks]
         known = _earlier_stations(output / "results.h5", plan.inputs["station_keys"])
         result = run_plan(plan, work, threads, client, progress, known)
         summary = summarise(result)
-        with staged(output, _OUTPUTS) as scratch:
+        with staged(output, guards.OF_A_RUN) as scratch:
             _write(result, summary, scratch, threads_to_use(threads))
     return result, summary
 

@@ -1,5 +1,6 @@
 """The unit of work for a thread or a cluster worker: one station of one case."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +10,13 @@ from kinfat.assessment.results import SectionResult
 from kinfat.assessment.section import section_life
 from kinfat.assessment.station import BladeStation
 from kinfat.formats.case import AnalysisTable
+from kinfat.kinetics.terms import rate_terms
+from kinfat.material.card import Card
 from kinfat.miner.diagrams import Diagram
 from kinfat.miner.rainflow import Residue
 from kinfat.workflow.loads.station import StationLoads
+
+_BYTES_PER_SAMPLE, _BYTES_PER_TERM, _BYTES_PER_REDUCED_HISTORY = 400, 500, 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,20 @@ class StationTask:
     analysis: AnalysisTable
     diagrams: dict[str, Diagram] | None
     residue: Residue
+
+
+def peak_bytes(task: StationTask) -> float:
+    """An estimate of the memory that a station takes, fitted to runs and then raised."""
+    blocks, plies = task.loads.sources, task.station.section.plies
+    counts = Counter(ply.material for ply in plies)
+    cards = {task.analysis.adjust(m): n for m, n in counts.items() if isinstance(m, Card)}
+    terms = sum(count * len(rate_terms(card)) for card, count in cards.items())
+    seasons = 1
+    if any(card.stress_free_temperature_c is not None for card in cards):
+        seasons = len(np.atleast_2d(np.asarray(task.loads.site_temperature_c)))
+    per_history = _BYTES_PER_TERM * terms + _BYTES_PER_REDUCED_HISTORY
+    samples = sum(source.block.samples for source in blocks)
+    return _BYTES_PER_SAMPLE * samples + per_history * seasons * len(blocks)
 
 
 def run_station(task: StationTask, threads: int = 1) -> SectionResult:

@@ -28,8 +28,6 @@ from kinfat.workflow.plan import Planner
 from kinfat.workflow.reuse.cache import kept_between_runs
 from kinfat.workflow.reuse.checkpoints import kept_station
 
-_OUTPUTS = {"study.h5": guards.STUDY, "study.csv": guards.STUDY_TABLE}
-
 
 def run_study(
     case: str | Path,
@@ -81,7 +79,7 @@ def run_study(
     base, points = read_case(path), _points(vary, one_at_a_time)
     with located(path, "study"):
         cases = [base.changed(point) for point in points]
-    with work_folder(output, _OUTPUTS) as work, kept_between_runs(output) as cache:
+    with work_folder(output, guards.OF_A_STUDY) as work, kept_between_runs(output) as cache:
         planner = Planner(path, work, threads=threads, cache=cache)
         plans = [planner.plan(each) for each in cases]
         # The results are read back a point at a time, so that a study of any size fits.
@@ -89,7 +87,7 @@ def run_study(
         margins = {task.key: margins_of(section) for task, section in done}
         confirmed = confirm_margins(plans, margins, threads, client)
         rows: list[dict[str, Any]] = []
-        with staged(output, _OUTPUTS) as scratch:
+        with staged(output, guards.OF_A_STUDY) as scratch:
             with hdf5.written_in_parts(
                 scratch / "study.h5", results_store.STUDY_KIND, results_store.FORMAT_VERSION
             ) as file:

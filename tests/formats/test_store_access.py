@@ -44,10 +44,10 @@ def test_every_layout_gives_the_same_loads(tmp_path, layout):
     assert np.array_equal(loads, 1e3 * LOADS) and np.array_equal(times, [TIME] * 3)
 
 
-def test_a_store_that_changes_after_its_check_is_checked_again(tmp_path):
+def test_a_store_that_changes_after_it_was_described_is_refused(tmp_path):
     block = write(tmp_path / "a.h5")
-    write(tmp_path / "a.h5", LOADS * np.nan, chunks=(1, 6, 40))
-    with pytest.raises(InputError, match="is nan"):
+    write(tmp_path / "a.h5", 2 * LOADS, chunks=(1, 6, 40))
+    with pytest.raises(InputError, match="has changed since"):
         read_station([(block, 1)])
 
 

@@ -17,10 +17,11 @@ from kinfat.base.cores.forks import ForkExecutor
 from kinfat.base.errors import InputError, held_warnings, warn
 
 Result = TypeVar("Result")
+FORKS = sys.platform == "linux"
 
 
 def can_fork() -> bool:
-    return sys.platform == "linux" and not multiprocessing.current_process().daemon
+    return FORKS and not multiprocessing.current_process().daemon
 
 
 def as_finished(

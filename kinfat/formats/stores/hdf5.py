@@ -6,7 +6,7 @@ import math
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from kinfat.base.schema import check_format_version
 from kinfat.base.text import decode
 from kinfat.base.version import __version__
 
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 LONGEST_CHUNK = 2**20  # samples
 _ROOM_FOR_RECORD = 2**13  # bytes: a group, its attributes and its index
 
@@ -42,8 +43,30 @@ def open_hdf5(path: Path) -> Iterator[Any]:
         IndexError,
         OverflowError,
     ) as error:
+        check_not_open(path)
         cause = f"this HDF5 file is truncated, corrupted or not laid out as expected ({error})"
         raise InputError(cause, "Copy or write it again", path) from None
+
+
+def check_not_open(path: Path) -> None:
+    """HDF5 opens a file twice in one process only with the same options, and ours take no lock."""
+    for handle in h5py.h5f.get_obj_ids(types=h5py.h5f.OBJ_FILE):
+        with suppress(OSError):  # one in memory has no path
+            if path.samefile(os.fsdecode(handle.name)):
+                raise InputError("this file is open in h5py in this process", "Close it", path)
+
+
+def is_damaged(path: Path) -> bool:
+    """Whether it begins as an HDF5 file does, but cannot be opened."""
+    with path.open("rb") as file:
+        start = file.read(len(_SIGNATURE))
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            kind_of(file)
+    except (OSError, RuntimeError, KeyError):
+        check_not_open(path)
+        return bool(start) and _SIGNATURE.startswith(start)
+    return False
 
 
 def member(group: Any, name: str) -> Any:

@@ -1,16 +1,19 @@
 """The HDF5 load store. The manual's file reference gives its layout."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 
+from kinfat.base import limits
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError, located
 from kinfat.base.schema import check_celsius
+from kinfat.base.snapshot import Snapshot
 from kinfat.formats import units
 from kinfat.formats.stores import hdf5
 from kinfat.loads.block import check_loads, check_time
@@ -78,6 +81,7 @@ class StoredBlock:
     samples: int
     source: str
     notes: tuple[str, ...]
+    snapshot: Snapshot  # of the store, when it was described
 
 
 def write_store(path: Path, blocks: Iterable[BlockData]) -> None:
@@ -126,14 +130,27 @@ def write_store(path: Path, blocks: Iterable[BlockData]) -> None:
 
 
 def list_blocks(path: Path) -> list[StoredBlock]:
-    with hdf5.open_hdf5(path) as file:
+    limits.check_file(path, 2**62)
+    with _unchanged(snapshot := Snapshot.of(path), path) as file:
         hdf5.check_kind(file, KIND, FORMAT_VERSION)
         blocks = hdf5.member(file, "blocks")
         if not len(blocks):
             raise InputError("the store holds no blocks", "Import some")
-        found = [_describe(path, name, hdf5.member(blocks, name)) for name in sorted(blocks)]
+        found = [
+            _describe(path, snapshot, name, hdf5.member(blocks, name)) for name in sorted(blocks)
+        ]
         is_first = np.ravel(file.attrs["format_version"])[0] == 1
         return [_from_version_1(block) for block in found] if is_first else found
+
+
+@contextmanager
+def _unchanged(snapshot: Snapshot, path: Path) -> Iterator[Any]:
+    """A change explains any other fault that the reading met, so it is named in its place."""
+    try:
+        with hdf5.open_hdf5(path) as file:
+            yield file
+    finally:
+        snapshot.check()
 
 
 def read_station(blocks: Iterable[tuple[StoredBlock, int]]) -> list[tuple[Floats, Floats]]:
@@ -143,7 +160,7 @@ def read_station(blocks: Iterable[tuple[StoredBlock, int]]) -> list[tuple[Floats
     for order, (block, station) in enumerate(blocks):
         by_file.setdefault(block.path, []).append((order, block, station))
     for path, wanted in by_file.items():
-        with hdf5.open_hdf5(path) as file:
+        with _unchanged(wanted[0][1].snapshot, path) as file:
             groups = hdf5.member(file, "blocks")
             for order, block, station in wanted:
                 with located(path, f"block {block.info.name}"):
@@ -155,7 +172,10 @@ def read_rotations(block: StoredBlock, station: int) -> Floats | None:
     """(3, time): the section's elastic rotation, if the store gives it."""
     if not block.stations[station].has_rotations:
         return None
-    with hdf5.open_hdf5(block.path) as file, located(block.path, f"block {block.info.name}"):
+    with (
+        _unchanged(block.snapshot, block.path) as file,
+        located(block.path, f"block {block.info.name}"),
+    ):
         group = hdf5.member(hdf5.member(file, "blocks"), block.group)
         rotations = hdf5.read_array(group, "rotations", station).astype(float)
         check_rotations(rotations)
@@ -163,7 +183,7 @@ def read_rotations(block: StoredBlock, station: int) -> Floats | None:
 
 
 def read_account(block: StoredBlock) -> Account:
-    with hdf5.open_hdf5(block.path) as file:
+    with _unchanged(block.snapshot, block.path) as file:
         group = hdf5.member(hdf5.member(file, "blocks"), block.group)
         remarks, unused = (
             hdf5.to_texts(hdf5.read_array(group, name)) if name in group else []
@@ -228,7 +248,7 @@ def _text(group: Any, name: str, default: str | None = None) -> list[str]:
     return hdf5.to_texts(value)
 
 
-def _describe(path: Path, name: str, group: Any) -> StoredBlock:
+def _describe(path: Path, snapshot: Snapshot, name: str, group: Any) -> StoredBlock:
     with located(path, f"block {name}"):
         time = _time(group)
         spans = (
@@ -279,4 +299,5 @@ def _describe(path: Path, name: str, group: Any) -> StoredBlock:
             samples=len(time),
             source=_text(group, "source", "")[0],
             notes=(*filter(None, _text(group, "notes", "")[0].split("\n")), *_unread(group)),
+            snapshot=snapshot,
         )

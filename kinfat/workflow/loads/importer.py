@@ -49,12 +49,15 @@ class Importer:
         """The points of a study share it."""
         sources = [part for path in files for part in companions(path)]
         sources += model_files(mapping, self.folder)
-        key = mapping.model_dump_json(), *files, *map(file_state, sources)
+        snapshots = [file_state(source) for source in sources]
+        key = mapping.model_dump_json(), *files, *snapshots
         if key not in self._done:
             with held_warnings() as warnings:
                 blocks = self._blocks(files, mapping)
             contents = "\0".join([mapping.model_dump_json(), *map(file_digest, sources)])
             digest = hashlib.sha256(contents.encode(errors="replace")).hexdigest()
+            for snapshot in snapshots:
+                snapshot.check()
             self._done[key] = Imported(blocks, digest, warnings)
         return self._done[key]
 

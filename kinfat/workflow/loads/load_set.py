@@ -12,6 +12,7 @@ from kinfat.formats.aeroelastic.load_files import find_files
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
 from kinfat.formats.aeroelastic.wind_sensors import ABOUT_WIND
 from kinfat.formats.case import BlockRule, Case
+from kinfat.formats.guards import is_output
 from kinfat.formats.stores.load_store import StoredBlock
 from kinfat.loads.wind import BlockInfo, Duty, Weibull, share_out
 from kinfat.workflow.loads.importer import Importer
@@ -61,9 +62,10 @@ def gather_loads(case: Case, blade_length_m: float | None, importer: Importer) -
     mapping = ChannelMap.parse(
         keys | {"blade_length_m": case.loads.blade_length_m or blade_length_m}
     )
-    blocks, digest, warnings = importer.imported(
-        find_files(case.loads.files, importer.folder), mapping
-    )
+    files = [path for path in find_files(case.loads.files, importer.folder) if not is_output(path)]
+    if not files:
+        raise InputError("these match only results", "Name load files", place="loads.files")
+    blocks, digest, warnings = importer.imported(files, mapping)
     for message in warnings:
         warn(message)
     blocks = _with_rules([replace(b, path=b.path.resolve()) for b in blocks], case.loads.blocks)

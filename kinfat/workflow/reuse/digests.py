@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from kinfat.base import limits
 from kinfat.base.shipped import PACKAGE
+from kinfat.base.snapshot import Snapshot
 from kinfat.base.version import __version__
 
 
@@ -55,17 +56,18 @@ def _code_digest() -> str:
 
 
 def file_digest(path: Path) -> str:
-    return _content_digest(*file_state(path))
+    return _content_digest(file_state(path))
 
 
-def file_state(path: Path) -> tuple[Path, tuple[int, ...]]:
+def file_state(path: Path) -> Snapshot:
     """Within one process, a file in the same state is taken to be unchanged."""
     limits.check_file(path, 2**62)
-    status = path.stat()
-    return path.resolve(), (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return Snapshot.of(path)
 
 
 @lru_cache(maxsize=100_000)
-def _content_digest(path: Path, _state: tuple[int, ...]) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _content_digest(snapshot: Snapshot) -> str:
+    with snapshot.path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    snapshot.check()
+    return digest
