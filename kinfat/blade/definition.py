@@ -17,6 +17,9 @@ from kinfat.material.card import Card, CardLike
 from kinfat.material.elastic import ElasticMaterial
 
 THINNEST = 1e-9  # m; files hold round-off where they mean zero
+LENGTHS_M = 0.02, 300.0  # from a laboratory beam to twice the longest blade
+THICKEST_M = 0.3  # of a layer; the largest roots and cores have half of it
+SMALLEST_TWIST = np.radians(0.8)  # a blade's whole twist in radians, if it is read as degrees
 SAME_THICKNESS = 0.01  # of an airfoil's own; files round it, and resample the blade's
 _FLATTEST = 0.01  # chords; a plate of no thickness has no inside
 TAPER_REACH = 0.025  # of the length; beam theory does not follow changes over less than a chord

@@ -64,6 +64,54 @@ def test_one_element_is_exact_under_a_tip_load_with_shear_and_an_offset(beam):
     assert at_tip(own, np.eye(6)[0])[[0, 5]] == approx([sag, twist], rel=1e-6)
 
 
+@pytest.mark.parametrize("rigid", [None, 1e13, 1e20, 1e40])
+def test_moving_centres_do_not_stiffen_a_beam_however_rigid_it_is(tmp_path, rigid):
+    given = dict.fromkeys(("ea_n", "ga_flap_n", "ga_edge_n"), rigid) if rigid else {}
+    given |= {f"{n}_centre_{axis}_m": (0, 0.01) for n in ("tension", "shear") for axis in "xy"}
+    path = write_table(tmp_path, gj_nm2=2e7, edge_inertia_kg_m=100, **given)
+    found = kinfat.natural_frequencies(path)
+    assert found["flap_hz"][0] == approx(EXACT[0] / 2 / np.pi, rel=2e-4)
+    assert found["other_hz"][0] == approx(np.sqrt(2e7 / 100) / (4 * LENGTH), rel=5e-4)
+    path = write_table(tmp_path, **given)
+    assert kinfat.natural_frequencies(path)["edge_hz"][0] == approx(EXACT[0] / np.pi, rel=2e-4)
+
+
+@pytest.mark.parametrize("left_out", [None, "ea_n", "ga_flap_n", "gj_nm2"])
+def test_loads_beside_moving_centres_deflect_the_tip_as_the_integrals_say(beam, left_out):
+    """Each centre moves straight from the axis at the root, so its arm squared averages a third."""
+    given = {"ea_n": 1e10, "ga_flap_n": 1e9, "gj_nm2": 1e7}
+    given.pop(left_out, None)
+    ea, ga, gj = (given.get(key, np.inf) for key in ("ea_n", "ga_flap_n", "gj_nm2"))
+    own = beam(elements=1, tension_centre_y_m=(0, 0.8), shear_centre_y_m=(0, -0.6), **given)
+    sag = LENGTH * (LENGTH**2 / (3 * EI) + 1 / ga + 0.6**2 / (3 * gj))
+    assert at_tip(own, np.eye(6)[0])[[0, 5]] == approx([sag, -0.3 * LENGTH / gj], 1e-9, 1e-20)
+    stretch = LENGTH * (1 / ea + 0.8**2 / (3 * 4 * EI))
+    assert at_tip(own, np.eye(6)[2])[2] == approx(stretch, 1e-9, 0)
+
+
+def test_stations_on_the_straight_line_between_two_others_change_nothing(beam):
+    ends = {
+        "radius_m": (0, LENGTH),
+        "mass_kg_m": (200, 20),
+        "gj_nm2": (3e7, 1e6),
+        "ea_n": (9e9, 1e9),
+    }
+    for centre, tip in (("mass", 0.7), ("tension", -0.5), ("shear", 0.3)):
+        ends |= {f"{centre}_centre_x_m": (0.1, tip / 3), f"{centre}_centre_y_m": (-0.2, tip)}
+    finer = beam(**{key: np.linspace(*pair, 7) for key, pair in ends.items()})
+    assert beam(**ends).modes.omega[:8] == approx(finer.modes.omega[:8], rel=1e-8)
+
+
+def test_a_beam_beside_its_reference_axis_vibrates_as_one_on_it(beam):
+    given = {"gj_nm2": 1e7, "ga_edge_n": 1e9, "edge_inertia_kg_m": 30}
+    moved = {
+        f"{centre}_centre_{axis}_m": offset
+        for centre in ("mass", "tension", "shear")
+        for axis, offset in (("x", 0.4), ("y", -1.5))
+    }
+    assert beam(**given, **moved).modes.omega[:8] == approx(beam(**given).modes.omega[:8], rel=1e-6)
+
+
 def test_a_beam_twisted_through_a_right_angle_bends_as_the_integral_says(beam):
     along = np.linspace(0, 1, 20001)
     cos, sin = np.cos(np.pi / 2 * along), np.sin(np.pi / 2 * along)

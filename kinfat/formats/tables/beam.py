@@ -1,16 +1,23 @@
 """A table of a blade's beam properties."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from kinfat.base.arrays import Floats
-from kinfat.base.errors import InputError
+from kinfat.base.errors import InputError, warn
+from kinfat.formats.tables.beam_ranges import check_ranges
 from kinfat.formats.tables.columns import Columns, Role
 from kinfat.formats.tables.table import Table
-from kinfat.rig.dynamics.properties import BeamProperties, shifted
+from kinfat.rig.dynamics.properties import BeamProperties
 
-_RIGID = 1e9  # times the bending stiffness, for one that is left out
+_RIGID = 1e100  # for a stiffness that is left out; only its inverse is ever added to another
+_CENTRES = ("mass", "tension", "shear")
+_NO_UNIT = re.compile(
+    r"[(\[,/ ]\s*(?:[-\u2010-\u2015−]+|1)\s*(?:[)\]]|$)|unitless|dimensionless|no.?unit|none|ratio",
+    re.I,
+)
 _MOST_ROWS = 400
 _NEEDED = (
     Role("radius_m", "length", ("radius",), default_unit="m"),
@@ -27,7 +34,7 @@ _OPTIONAL = (
     Role("twist_deg", "angle", ("twist",), default_unit="deg"),
     *(
         Role(f"{n}_centre_{axis}_m", "length", (f"{n}_centre_{axis}",), default_unit="m")
-        for n in ("mass", "tension", "shear")
+        for n in _CENTRES
         for axis in "xy"
     ),
 )
@@ -43,27 +50,48 @@ def read_beam_table(path: Path) -> tuple[BeamProperties, list[str]]:
         raise InputError(f"it has {len(table)} rows", f"Give 2 to {_MOST_ROWS} stations", path)
     for role in filter(columns.has, columns.roles):
         values = given[role.label] = columns.filled(role)
+        _check_unit(columns, role, values[-1])
         if role.quantity not in ("length", "angle"):
             least = values < 0 if role.quantity == "inertia per length" else values <= 0
             columns.refuse(role, least, "this is not above zero")
     radius, zero = given["radius_m"], np.zeros(len(table))
     for row in np.flatnonzero(np.diff(radius) <= 0)[:1]:
         table.fail(row + 1, None, "the radius does not rise", "List the stations from the root")
+    check_ranges(columns, given)
 
-    def about(centre: str, diagonal: list[Floats]) -> Floats:
-        offsets = [given.get(f"{centre}_centre_{axis}_m", zero) for axis in "xy"]
-        shift = shifted(np.column_stack([*offsets, zero]))
-        return shift * np.column_stack(diagonal)[:, None] @ shift.mT
+    def stacked(labels: list[str], left_out: float) -> Floats:
+        return np.column_stack([given.get(label, zero + left_out) for label in labels])
 
-    flap, edge = given["ei_flap_nm2"], given["ei_edge_nm2"]
-    rigid = _RIGID * np.maximum(flap, edge) / np.ptp(radius) ** 2
-    ga_x, ga_y, ea = (given.get(key, rigid) for key in ("ga_flap_n", "ga_edge_n", "ea_n"))
-    stiffness = about("tension", [zero, zero, ea, edge, flap, zero])
-    stiffness += about(
-        "shear", [ga_x, ga_y, zero, zero, zero, given.get("gj_nm2", rigid * np.ptp(radius) ** 2)]
+    labels = ["ga_flap_n", "ga_edge_n", "ea_n", "ei_edge_nm2", "ei_flap_nm2", "gj_nm2"]
+    mass = stacked([*["mass_kg_m"] * 3, "edge_inertia_kg_m", "flap_inertia_kg_m"], 0)
+    centres = [stacked([f"{n}_centre_{axis}_m" for axis in "xyz"], 0) for n in _CENTRES]
+    properties = BeamProperties(
+        radius_m=radius,
+        stiffness=stacked(labels, _RIGID)[:, None] * np.eye(6),
+        mass=np.column_stack([mass, mass[:, 3:].sum(axis=1)])[:, None] * np.eye(6),
+        twist=given.get("twist_deg", zero),
+        tangent=np.tile([0.0, 0.0, 1.0], (len(table), 1)),
+        size_m=np.zeros((len(table), 2)),
+        centres_m=np.stack(centres, axis=1),
     )
-    about_y, about_x = (given.get(f"{axis}_inertia_kg_m", zero) for axis in ("flap", "edge"))
-    mass = about("mass", [*[given["mass_kg_m"]] * 3, about_x, about_y, about_x + about_y])
-    straight, twist = np.tile([0.0, 0.0, 1.0], (len(table), 1)), given.get("twist_deg", zero)
-    properties = BeamProperties(radius, stiffness, mass, twist, straight, np.zeros((len(table), 2)))
     return properties, columns.name_unused()
+
+
+def _check_unit(columns: Columns, role: Role, last: float) -> None:
+    """A header with no unit means SI, unless it says that the column is a fraction."""
+    table = columns.table
+    header = table.headers[columns.find(role) or 0]
+    if (fit := role.read(header)) and fit[1].stated:
+        return
+    if _NO_UNIT.search(header):
+        raise InputError(
+            f"it is marked as having no unit, but {role.label} has one",
+            f"Give it in {role.default_unit}, and not as a fraction of the length or the chord",
+            table.path,
+            f"column '{header}'",
+        )
+    if role.label == "radius_m" and last in (1, 100):
+        warn(
+            f"{table.path.name}: '{header}' has no unit and ends at {last:g}, as a share of the "
+            "length would. It is read in m. If that is right, name it radius_m."
+        )

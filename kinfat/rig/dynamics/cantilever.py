@@ -64,12 +64,13 @@ class Cantilever:
             turned(properties.axes(inside)),
             np.outer(lengths, _GAUSS[1])[..., None, None],
         )
-        compliance = np.linalg.inv(properties.at(properties.stiffness, inside))
         shape = len(lengths), -1, 6, 6
         # (element, point, 6, 6), each times its part of the length.
-        self.compliance = weights * (turn @ compliance @ turn.mT).reshape(shape)
+        self.compliance = weights * (turn @ properties.compliance_at(inside) @ turn.mT).reshape(
+            shape
+        )
         self.inside = self.position[:-1, None] + _GAUSS[0][:, None] * steps[:, None]
-        mass = weights * (turn @ properties.at(properties.mass, inside) @ turn.mT).reshape(shape)
+        mass = weights * (turn @ properties.mass_at(inside) @ turn.mT).reshape(shape)
         outer = (mass * _GAUSS[0][:, None, None]).sum(axis=1)
         self.mass = np.zeros((len(self.radius_m), 6, 6))
         self.mass[:-1] = mass.sum(axis=1) - outer

@@ -12,7 +12,9 @@ from kinfat.loads.frames import Attitude, cross_matrix
 class BeamProperties:
     """Straight between stations. The clamp is at the first, and the tip at the last.
 
-    Matrices are in each station's chord frame, about the reference axis, in the order of the loads.
+    Matrices are in each station's chord frame, in the order of the loads, and about their centres.
+    They are moved to the reference axis only after interpolation: a blend of two moved matrices
+    would gain bending stiffness from EA wherever a centre moves.
     """
 
     radius_m: Floats  # (station,): along the reference axis
@@ -21,6 +23,7 @@ class BeamProperties:
     twist: Floats  # (station,): rad, towards feather
     tangent: Floats  # (station, 3): of the reference axis, in the root's frame
     size_m: Floats  # (station, 2): chord and thickness, on which the air drags
+    centres_m: Floats  # (station, 3, 3): of mass, tension and shear, from the reference axis
 
     @property
     def length_m(self) -> float:
@@ -32,6 +35,17 @@ class BeamProperties:
         inner = np.minimum(places.astype(np.int64), len(self.radius_m) - 2)
         share = (places - inner).reshape(-1, *[1] * (values.ndim - 1))
         return (1 - share) * values[inner] + share * values[inner + 1]
+
+    def mass_at(self, radius_m: Floats) -> Floats:
+        """(radius, 6, 6), about the reference axis."""
+        shift = shifted(self.at(self.centres_m, radius_m)[:, 0])
+        return shift @ self.at(self.mass, radius_m) @ shift.mT
+
+    def compliance_at(self, radius_m: Floats) -> Floats:
+        """(radius, 6, 6), about the reference axis."""
+        _, to_tension, to_centres = shifted(-self.at(self.centres_m, radius_m)).swapaxes(0, 1)
+        to_centres[:, :, 2] = to_tension[:, :, 2]  # Fx and Fy act at the shear centre
+        return to_centres.mT @ np.linalg.inv(self.at(self.stiffness, radius_m)) @ to_centres
 
     def axes(self, radius_m: Floats) -> Floats:
         """(radius, 3, 3): the chord frame's axes, as columns, in the root's frame."""

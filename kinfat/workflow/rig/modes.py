@@ -80,7 +80,11 @@ def beam_properties(blade: BladeSource) -> BeamProperties:
         size = np.ptp(section.corners, axis=(0, 1))[::-1]
         rows.append((span * blade.length_m, *matrices, attitude.twist, tangent, size))
     rows.append((blade.length_m, *rows[-1][1:]))
-    properties = BeamProperties(*map(np.array, zip(*rows, strict=True)))
+    arrays = [*map(np.array, zip(*rows, strict=True)), np.zeros((len(rows), 3, 3))]
+    properties = BeamProperties(*arrays)
+    if blade.length_m < (width := properties.size_m.max()):
+        cause = f"a beam {blade.length_m:g} m long cannot be {width:.3g} m wide"
+        raise InputError(cause, "Give its length and its section in metres", blade.path)
     if not (properties.mass[:, 0, 0] > 0).all():
         raise InputError("a section has no mass", "Give its materials a density", blade.path)
     return properties
