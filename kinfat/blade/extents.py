@@ -14,7 +14,6 @@ Handle = Literal["start", "end", "midpoint"]
 _LONGEST_CHAIN = 100
 _ROUND_OFF = 1e-3  # an arc this little outside 0 to 1 is the end of the range, and does not wrap
 _LONGEST_LAP = 1.1  # perimeters; an extent a little longer than the whole means the whole
-_SAME_WIDTH = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +72,7 @@ class Extent:
     """Two of start, end, midpoint and width; a lone position is a line along the blade.
 
     It exists only within `spans`. `side` keeps an extent that is given by width on one side.
-    A width beside a start and an end is only checked against them.
+    A width beside a start and an end is only checked against them, as is what is `restated`.
     """
 
     start: Position | None = None
@@ -82,6 +81,7 @@ class Extent:
     width_m: Curve | None = None
     side: str | None = None
     spans: tuple[float, float] = (0.0, 1.0)
+    restated: tuple[tuple[Handle, Position], ...] = ()
 
 
 class Resolver:
@@ -133,22 +133,22 @@ class Resolver:
 
     def warn_of_doubts(self) -> None:
         """Of all that has been resolved so far."""
-        for name in {name for name, _ in self._known}:
-            self._check_width(name)
         for doubt in sorted(self._doubts):
             warn(doubt)
 
-    def _check_width(self, name: str) -> None:
-        extent = self._extents[name]
-        if extent.start and extent.end and extent.width_m and extent.width_m(self._span) > 0:
-            start, end = self.arcs(name)
-            between = end - start + self._lap * (start > end)
-            stated = min(extent.width_m(self._span) / self._outline.perimeter, self._lap)
-            if abs(between - stated) > _SAME_WIDTH * stated + self._half_face + _ROUND_OFF:
-                self._doubts.add(
-                    f"{name} has a width that disagrees with its start and end at some spans. "
-                    "The width is not used."
-                )
+    def gap(self, name: str, handle: Handle, position: Position) -> float:
+        """The arc between a handle of an extent and another position, the short way round."""
+        own = self._handle(name, handle)
+        self._chain.append((name, handle))
+        apart = (self._position(name, position) - own) % self._lap
+        self._chain.pop()
+        return min(apart, self._lap - apart)
+
+    def excess(self, name: str, width_m: float) -> float:
+        """The arc by which an extent is longer than a width."""
+        start, end = self.arcs(name)
+        between = end - start + self._lap * (start > end)
+        return between - min(width_m / self._outline.perimeter, self._lap)
 
     def _clip(self, name: str) -> None:
         self._doubts.add(f"{name} is wider than the section at some spans, and is clipped there.")

@@ -1,17 +1,20 @@
 """The ways in which windIO 1 and 2 say where a layer or a web lies."""
 
+from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import product
 
 import numpy as np
 
 from kinfat.base.arrays import Floats
-from kinfat.base.errors import warn
+from kinfat.base.errors import InputError, warn
+from kinfat.blade.definition import Shape
 from kinfat.blade.extents import Curve, Extent, Handle, LeadingEdge, Plane, Position, Reference
 from kinfat.formats.windio.node import Node
 
 HANDLES: tuple[Handle, ...] = ("start", "end", "midpoint")
 _ROUND_OFF = 1e-3
+_MOST_CHORDS = 5  # of the largest; a round section's perimeter has 3.14
 _ARC_KEYS = tuple(f"{handle}_nd_arc" for handle in HANDLES)
 
 
@@ -21,6 +24,17 @@ def curve(node: Node, scale: float = 1.0) -> Curve:
         node.fail(f"it has {len(grid)} grid points and {len(values)} values")
     check_grid(node, grid)
     return Curve(grid, scale * values)
+
+
+def section_length(node: Node, chord: Curve) -> Curve:
+    """A width or an offset, in m."""
+    found = curve(node)
+    if (most := np.abs(found.values).max()) > _MOST_CHORDS * chord.values.max():
+        node.fail(
+            f"{most:g} m does not fit a blade whose largest chord is {chord.values.max():.3g} m",
+            "Give it in metres, not mm",
+        )
+    return found
 
 
 def check_grid(node: Node, grid: Floats) -> None:
@@ -46,16 +60,24 @@ def label(kind: str, name: Node) -> str:
     return f"{kind} '{name.text()}'"
 
 
-def version_1_extent(node: Node, twist: Curve, is_web: bool) -> Extent:
+def version_1_extent(node: Node, shape: Shape, is_web: bool) -> Extent:
     """An offset from the pitch axis, or a `fixed` neighbour, wins over arcs stored beside it."""
-    width = (
-        curve(node["width"]) if "width" in node and not (is_web and "offset_y_pa" in node) else None
-    )
+    stated: list[tuple[Handle, Position]] = []
+    for handle, read in product(HANDLES, (_fixed, _stored)):
+        with suppress(InputError):  # it is absent, or is refused below if it is needed
+            if position := read(node.peek(), handle):
+                stated.append((handle, position))
+    return _with_restated(_version_1_extent(node, shape, is_web), stated)
+
+
+def _version_1_extent(node: Node, shape: Shape, is_web: bool) -> Extent:
+    has_width = "width" in node and not (is_web and "offset_y_pa" in node)
+    width = section_length(node["width"], shape.chord_m) if has_width else None
     side = side_of(node["side"]) if "side" in node else None
     if "offset_y_pa" in node and (is_web or (width and side)):
-        offset, rotation = curve(node["offset_y_pa"]), node.get("rotation")
+        offset, rotation = section_length(node["offset_y_pa"], shape.chord_m), node.get("rotation")
         node.pass_over(*_ARC_KEYS)
-        angle = _rotation(rotation, twist) if rotation else Curve.constant(0)
+        angle = _rotation(rotation, shape.twist) if rotation else Curve.constant(0)
         if is_web:
             planes = Plane("suction", offset, angle), Plane("pressure", offset, angle)
             return Extent(*planes, spans=_offset_spans(node, offset))
@@ -77,62 +99,51 @@ def version_1_extent(node: Node, twist: Curve, is_web: bool) -> Extent:
 
 def _rotation(node: Node, twist: Curve) -> Curve:
     if "fixed" not in node:
-        return curve(node, -1)
+        angle = curve(node, -1)
+        if np.abs(angle.values).max() > np.pi / 2:
+            node.fail("the rotation is over 90°", "Use radians in windIO 1")
+        return angle
     if node["fixed"].text().lower() != "twist":
         node["fixed"].fail("a rotation can be fixed only to the twist", "Write twist")
     node.pass_over("grid", "values")
     return twist
 
 
-def version_2_extent(node: Node, twist: Curve, sweep: Curve, lone_allowed: bool = False) -> Extent:
+def version_2_extent(node: Node, shape: Shape, lone_allowed: bool = False) -> Extent:
     """A width, an offset or a plane wins over the stored arcs that it `defines`."""
     given: dict[Handle, Position] = {}
     for handle in HANDLES:
         if arc := node.get(f"{handle}_nd_arc"):
             given[handle] = _reference(arc) if "anchor" in arc else _stored(node, handle)
-    planes = _planes(node, twist, sweep, stored=bool(given))
+    planes = _planes(node, shape, stored=bool(given))
     computed: list[tuple[Handle, Position]] = list(planes.items())
     for key, shift in (("offset_arc", "shift_m"), ("offset_nd_arc", "shift_arc")):
         if offset := node.get(key):
             # The schema nests a second grid and values in those of offset_nd_arc.
             nested = "values" in offset["values"]
             offset.pass_over("grid")
-            amount = curve(offset["values"] if nested else offset)
+            values = offset["values"] if nested else offset
+            amount = section_length(values, shape.chord_m) if shift == "shift_m" else curve(values)
+            if shift == "shift_arc" and np.abs(amount.values).max() > 1:
+                offset.fail("this is not a fraction of the perimeter", "Give it from -1 to 1")
             moved = replace(_reference(offset), **{shift: amount})  # type: ignore[arg-type]
             computed += [(handle, moved) for handle in _defined(offset)]
     if len(dict(computed)) < len(computed):
         node.fail("two of its offsets and planes define the same arc", "Keep one")
+    stated = [*given.items(), *computed]
     given |= dict(computed)
-    width = curve(node["width"]) if "width" in node else None
+    width = section_length(node["width"], shape.chord_m) if "width" in node else None
     if width and "defines" in node["width"]:
         defined = _defined(node["width"])
         given = {h: position for h, position in given.items() if h not in defined} or given
     if lone_allowed and len(given) == 1 and not width:
-        return Extent(given.get("start"), given.get("end"), given.get("midpoint"))
+        lone = Extent(given.get("start"), given.get("end"), given.get("midpoint"))
+        return _with_restated(lone, stated)
     middle = planes.get("midpoint")
-    extent = _extent(node, given, width, middle.side if middle else None)
+    extent = _with_restated(_extent(node, given, width, middle.side if middle else None), stated)
     if "start" in planes:
         return replace(extent, spans=_offset_spans(node, planes["start"].offset_m))
     return extent
-
-
-def warn_of_shared_arcs(nodes: list[Node]) -> None:
-    """Converted files can store the same arcs for two webs whose offsets differ."""
-    placed = []
-    for node in (each.peek() for each in nodes):
-        plane = node.get("plane_intersection")
-        offset = node.get("offset_y_pa") or (plane.get("offset") if plane else None)
-        if offset and "side" not in node and "width" not in node and (arcs := _stored_arcs(node)):
-            placed.append((node["name"].text(), arcs, curve(offset)))
-    for (name, arcs, offset_m), (other, other_arcs, other_offset_m) in combinations(placed, 2):
-        if any(
-            abs(arcs(span) - other_arcs(span)) < 1e-9 < abs(offset_m(span) - other_offset_m(span))
-            for span in arcs.grid
-        ):
-            warn(
-                f"Webs '{name}' and '{other}' store the same arcs at some spans, though their "
-                "offsets differ. They are placed by their offsets."
-            )
 
 
 def _extent(
@@ -147,6 +158,23 @@ def _extent(
         given = {"midpoint": given["midpoint"]}
     start, end, middle = (given.get(handle) for handle in HANDLES)
     return Extent(start, end, middle, width, side, common_spans(*own, width))
+
+
+def _with_restated(extent: Extent, stated: list[tuple[Handle, Position]]) -> Extent:
+    """Keep the positions that it does not use, to be compared with those that it does."""
+    restated = []
+    for handle, position in stated:
+        used = getattr(extent, handle)
+        if isinstance(position, Curve):
+            # windIO's converter writes all 0 or all 1 for an arc that it has not worked out.
+            is_blank = set(position.values) in ({0}, {1})
+            if is_blank or (
+                isinstance(used, Curve) and np.array_equal(used.values, position.values)
+            ):
+                continue
+        if position != used:
+            restated.append((handle, position))
+    return replace(extent, restated=tuple(restated))
 
 
 def _stored(node: Node, handle: Handle) -> Curve:
@@ -204,7 +232,7 @@ def _reference(node: Node) -> Reference:
     return Reference(label("Anchor", node["anchor"]["name"]), _handle(node["anchor"]["handle"]))
 
 
-def _planes(node: Node, twist: Curve, sweep: Curve, stored: bool) -> dict[Handle, Plane]:
+def _planes(node: Node, shape: Shape, stored: bool) -> dict[Handle, Plane]:
     cut = node.get("plane_intersection")
     if cut is None:
         return {}
@@ -221,7 +249,8 @@ def _planes(node: Node, twist: Curve, sweep: Curve, stored: bool) -> dict[Handle
         node.pass_over("plane_intersection")
         return {}
     plane.pass_over("anchors_nd_grid")  # any two points of a straight axis give the same plane
-    offset = curve(cut["offset"]) if "offset" in cut else Curve.constant(0)
+    twist, sweep = shape.twist, shape.axis_m[1]
+    offset = section_length(cut["offset"], shape.chord_m) if "offset" in cut else Curve.constant(0)
     if "plane_type1" in cut and np.ptp(sweep.values) > 0:
         # The plane is straight, so it leaves a swept reference axis between its two points.
         ends = plane["anchors_nd_grid"].numbers()
@@ -229,6 +258,8 @@ def _planes(node: Node, twist: Curve, sweep: Curve, stored: bool) -> dict[Handle
         grid = np.union1d(offset.grid, np.clip(sweep.grid, offset.grid[0], offset.grid[-1]))
         offset = Curve(grid, np.polyval(line, grid) + [offset(s) - sweep(s) for s in grid])
     rotation = np.radians(plane["rotation"].number()) if "rotation" in plane else 0.0
+    if abs(rotation) > np.pi:
+        plane["rotation"].fail("the rotation is over 180°", "Give it in degrees")
     angle = Curve(twist.grid, twist.values - rotation)
     if cut["side"].text() != "both":
         return {handle: Plane(side_of(cut["side"]), offset, angle) for handle in _defined(cut)}

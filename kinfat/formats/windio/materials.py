@@ -3,44 +3,65 @@
 import numpy as np
 
 from kinfat.base.constants import GPA, MPA
-from kinfat.base.errors import located, warn
+from kinfat.base.errors import InputError, warn
 from kinfat.formats.windio.node import Node
 from kinfat.material.elastic import STIFFEST_GPA, ElasticMaterial
 
 _SOFTEST = 1e5  # Pa; far softer than any core
 _MEASURED_SHEAR = 1.3  # data sheets of foams and glues put G within this factor of E / 2(1 + nu)
 _HIGHEST_SHEAR = 10  # times E; a carbon biax reaches about 3
+_LAMINATE_DENSITY, _METAL_DENSITY = 1000, 2000  # kg/m³; above these, each is stiffer than 1 GPa
+_STRENGTHS = {  # a list of S runs 12, 13, 23
+    "tensile_strength_mpa": "Xt",
+    "compressive_strength_mpa": "Xc",
+    "shear_strength_mpa": "S",
+}
+_IN_PA = {"e1_gpa": "E", "e2_gpa": "E", "g12_gpa": "G", **_STRENGTHS}
+_KEYS = {"density_kg_m3": "rho", "sn_slope": "m", **_IN_PA}
 
 
 def read_material(node: Node) -> ElasticMaterial:
-    moduli = node["E"].numbers()
-    if not _SOFTEST <= moduli.min() <= moduli.max() <= STIFFEST_GPA * GPA:
-        node["E"].fail(f"no blade material has a modulus of {moduli[0]:g} Pa", "Give it in Pa")
+    moduli, density = node["E"].numbers(), node["rho"].number()
+    for modulus in moduli[:2]:  # the third is not used
+        if not _SOFTEST <= modulus <= STIFFEST_GPA * GPA:
+            node["E"].fail(f"no blade material has a modulus of {modulus:g} Pa", "Give it in Pa")
     data = {
         "name": node["name"].text(),
         "e1_gpa": _along(node["E"], 0) / GPA,
         "e2_gpa": _along(node["E"], 1) / GPA,
         "nu12": _along(node["nu"], 0),
-        "density_kg_m3": node["rho"].number(),
+        "density_kg_m3": density,
     }
     if shear := _shear_modulus(node):
         data["g12_gpa"] = shear / GPA
-    if len(moduli) > 1 and moduli.max() < GPA / 100:
-        node["E"].fail("a composite under 10 MPa is probably given in MPa", "Give it in Pa")
-    for field, key in (
-        ("tensile_strength_mpa", "Xt"),
-        ("compressive_strength_mpa", "Xc"),
-        ("shear_strength_mpa", "S"),  # a list runs 12, 13, 23
-    ):
+    is_laminate = np.ptp(moduli) > 0 and density > _LAMINATE_DENSITY
+    if len(moduli) > 1 and moduli.max() < (GPA if is_laminate else GPA / 100):
+        cause = f"a composite of {moduli.max() / MPA:.3g} MPa is probably given in MPa, kPa or psi"
+        node["E"].fail(cause, "Give it in Pa")
+    for field, key in _STRENGTHS.items():
         if key in node and _along(node[key], 0) != 0:
             data[field] = abs(_along(node[key], 0)) / MPA
     for kind, key in (("tensile", "Xt"), ("compressive", "Xc")):
         if key in node and len(node[key].numbers()) > 1 and _along(node[key], 1) != 0:
             data[f"transverse_{kind}_strength_mpa"] = abs(_along(node[key], 1)) / MPA
-    if slope := _sn_slope(node):
+    if (slope := _sn_slope(node)) == 1:  # design tools write the schema's default
+        if data.keys() & _STRENGTHS:
+            warn(f"Material '{data['name']}' has m: 1, windIO's default. It is read as no slope.")
+    elif slope:
         data["sn_slope"] = slope
-    with located(node.file, node.place):
-        return ElasticMaterial.parse(data)
+    try:
+        material = ElasticMaterial.parse(data)
+    except InputError as error:  # it speaks of our names and units, and not of the file's
+        remedy = error.remedy.replace("in GPa", "in Pa")
+        if error.place in _IN_PA:
+            remedy = "Give moduli and strengths in Pa, not in kPa, MPa or GPa"
+        (node[_KEYS[error.place]] if error.place in _KEYS else node).fail(error.cause, remedy)
+    if density == 0 or (density > _METAL_DENSITY and moduli.max() < GPA):
+        warn(
+            f"Material '{material.name}' has a density of {density:g} kg/m³ and a modulus of "
+            f"{moduli[0]:g} Pa, which no real one has. They are used as given."
+        )
+    return material
 
 
 def _along(node: Node, direction: int) -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from kinfat.base.errors import located, recorded_warnings, warn
+from kinfat.blade.agreement import warn_of_disagreements
 from kinfat.blade.definition import Blade, PlySplit
 from kinfat.blade.extents import Curve
 from kinfat.formats.windio.node import Node
@@ -63,6 +64,7 @@ def read_windio(
             splits[name] = PlySplit.like(given)
     with recorded_warnings() as warnings:
         blade = _blade(Path(path))
+        warn_of_disagreements(blade)
         with located(path, "materials"):
             blade = replace(blade, splits=splits)
         return replace(blade, warnings=tuple(warnings))

@@ -6,17 +6,18 @@ import numpy as np
 
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import located, warn
-from kinfat.blade.definition import SAME_THICKNESS, Shape
+from kinfat.blade.definition import LENGTHS_M, SAME_THICKNESS, SMALLEST_TWIST, Shape
 from kinfat.blade.extents import Curve
 from kinfat.blade.interpolation import monotone_cubic
 from kinfat.blade.outline import airfoil_thickness, resample_airfoil
-from kinfat.formats.windio.extents import curve
+from kinfat.formats.windio.extents import curve, section_length
 from kinfat.formats.windio.node import Node
 
 Axis = tuple[Curve, Curve, Curve]
 _NOMINAL_THICKNESS = 0.025  # a stated thickness is rounded: the "40 %" DU40 measures 40.5
 _SAME_AXIS = 0.01  # m
 _WHOLE_SPAN = 0.02  # a grid may stop this short of the root or the tip
+_SLENDERNESS = 1.5, 300  # length over largest chord; a blade has 10 to 25
 
 
 def read_axis(node: Node) -> Axis:
@@ -24,6 +25,15 @@ def read_axis(node: Node) -> Axis:
     x, y, z = (curve(node[name]) for name in "xyz")
     if z.values[-1] <= z.values[0]:
         node["z"].fail("it does not rise from root to tip", "Let z run along the blade, in metres")
+    length = z.values[-1] - z.values[0]
+    if not LENGTHS_M[0] <= length <= LENGTHS_M[1]:
+        node["z"].fail(f"no blade is {length:g} m long", "Give it in metres, not mm")
+    for name, bend in (("x", np.ptp(x.values)), ("y", np.ptp(y.values))):
+        if bend > length / 2:
+            node[name].fail(
+                f"it moves by {bend:g} m along a blade of {length:g} m",
+                "Give x, y and z in metres, not in mm or as fractions",
+            )
     return x, y, z
 
 
@@ -48,13 +58,29 @@ def read_shape(
     twist = _whole_curve(outer["twist"], 1 if version == 1 else np.pi / 180)
     if not 0 <= chord.values.min() <= chord.values.max() < 50:
         outer["chord"].fail("the chord is negative or over 50 m", "Give it in metres")
-    if np.abs(twist.values).max() > np.pi / 2:
+    length, widest = np.ptp(axis[2].values), chord.values.max()
+    if not _SLENDERNESS[0] * widest <= length <= _SLENDERNESS[1] * widest:
+        outer["chord"].fail(
+            f"a chord of {widest:g} m does not suit a blade {length:g} m long",
+            "Give the chord and the reference_axis in metres, not in mm or as fractions",
+        )
+    if (most := np.abs(twist.values).max()) > np.pi / 2:
         outer["twist"].fail("the twist is over 90°", "Use radians in windIO 1, degrees in windIO 2")
+    if version == 2 and np.ptp(twist.values) > 0 and most < SMALLEST_TWIST:
+        warn(
+            f"The twist is read as at most {np.degrees(most):.3g} degrees, as windIO 2 defines it, "
+            "but it looks like radians left over from windIO 1."
+        )
     lift = Curve.constant(0)
     if version == 1:
         listed = outer["airfoil_position"]
         spans, names = listed["grid"].numbers(), list(listed["labels"])
         pitch_axis = _whole_curve(outer["pitch_axis"])
+        # Times the chord, since the axis may pass well clear of a swept and pointed tip.
+        if max(abs(pitch_axis(span) - 0.5) * chord(span) for span in pitch_axis.grid) > widest:
+            outer["pitch_axis"].fail(
+                "it lies far outside the chord", "Give a fraction of the chord, not metres or %"
+            )
         grid = np.union1d(chord.grid, pitch_axis.grid)
         nose = Curve(grid, np.array([chord(span) * pitch_axis(span) for span in grid]))
     else:
@@ -62,7 +88,9 @@ def read_shape(
         positions = [item.get("spanwise_position") for item in listed]
         spans = np.array([each.number() if each else np.nan for each in positions])
         names, nose = [item["name"] for item in listed], _whole_curve(outer["section_offset_y"])
-        lift = curve(outer["section_offset_x"]) if "section_offset_x" in outer else lift
+        section_length(outer["section_offset_y"], chord)
+        if "section_offset_x" in outer:
+            lift = section_length(outer["section_offset_x"], chord)
     placed = spans[np.isfinite(spans)]
     fewest = 1 if "rthick" in outer else 2
     if len(names) != len(spans) or len(spans) < fewest or (np.diff(placed) <= 0).any():

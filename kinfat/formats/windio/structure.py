@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kinfat.base.errors import suggestion, warn
-from kinfat.blade.definition import Layer, Profile, Shape
+from kinfat.blade.definition import THICKEST_M, Layer, Profile, Shape
 from kinfat.blade.extents import Corner, Curve, Extent, Handle
 from kinfat.formats.windio.extents import (
     check_grid,
@@ -17,7 +17,6 @@ from kinfat.formats.windio.extents import (
     stated_spans,
     version_1_extent,
     version_2_extent,
-    warn_of_shared_arcs,
 )
 from kinfat.formats.windio.materials import read_material
 from kinfat.formats.windio.node import Node
@@ -28,6 +27,8 @@ _PREDEFINED = {  # a file may define them anew
     "Anchor 'TE_SS'": Extent(Corner("suction")),
     "Anchor 'TE_PS'": Extent(Corner("pressure")),
 }
+_THINNEST_WALL = 5e-5  # of the largest chord; a blade's thickest layer has about 0.02
+_BEFORE_TIP = 0.95  # a pointed tip has no room for any layer
 _WEB_ENDS: tuple[tuple[Handle, float], ...] = (("start", 0.0), ("end", 1.0))
 
 
@@ -36,6 +37,7 @@ class Structure:
 
     def __init__(self, node: Node, materials: dict[str, Node], shape: Shape, version: int) -> None:
         self._materials, self._shape, self._version = materials, shape, version
+        self._chord_m = float(shape.chord_m.values.max())
         self._read_materials: dict[str, ElasticMaterial] = {}
         self._web_nodes = node["webs"].by_name() if "webs" in node else {}
         self._web_anchors = {
@@ -44,14 +46,15 @@ class Structure:
         }
         self.webs = tuple(label("Web", web["name"]) for web in self._web_nodes.values())
         self.extents: dict[str, Extent] = {}
-        if version == 1:
-            warn_of_shared_arcs(list(self._web_nodes.values()))
-        else:
+        if version == 2:
             self._read_anchors(node["anchors"].by_name() if "anchors" in node else {})
         for web in self._web_nodes.values():
             self._place(label("Web", web["name"]), web, is_web=True)
         node["layers"].by_name()  # refuses two different layers of one name
         layers = [self._layer(each) for each in node["layers"]]
+        thickest = max((layer.thickness_m.values.max() for layer in layers), default=0)
+        if 0 < thickest < _THINNEST_WALL * self._chord_m:
+            node["layers"].fail(f"no layer is over {thickest:g} m thick", "Give each in metres")
         for name, count in Counter(layer.name for layer in layers).items():
             if count > 1:
                 warn(f"Layer '{name}' is listed {count} times, and is laid as often.")
@@ -69,7 +72,6 @@ class Structure:
     def _read_anchors(self, anchors: dict[str, Node]) -> None:
         """A web's anchors are its own. Others may use one whose name means nothing else."""
         self.extents |= _PREDEFINED
-        warn_of_shared_arcs(list(anchors.values()))
         of_webs = [anchor for own in self._web_anchors.values() for anchor in own.values()]
         counts = Counter(label("Anchor", anchor["name"]) for anchor in of_webs)
         for anchor in of_webs:
@@ -79,13 +81,13 @@ class Structure:
         self.extents |= {label("Anchor", a["name"]): self._anchor(a) for a in anchors.values()}
 
     def _anchor(self, node: Node) -> Extent:
-        return version_2_extent(node, self._shape.twist, self._shape.axis_m[1], lone_allowed=True)
+        return version_2_extent(node, self._shape, lone_allowed=True)
 
     def _place(self, name: str, node: Node, is_web: bool = False) -> None:
         if self._version == 1:
-            self.extents[name] = version_1_extent(node, self._shape.twist, is_web)
+            self.extents[name] = version_1_extent(node, self._shape, is_web)
             return
-        extent = version_2_extent(node, self._shape.twist, self._shape.axis_m[1])
+        extent = version_2_extent(node, self._shape)
         spans = stated_spans(node, extent.spans)
         # An anchor that gives both ends is the layer's own, so its span range applies too.
         targets = {getattr(end, "name", "") for end in (extent.start, extent.end)}
@@ -99,7 +101,8 @@ class Structure:
         return self._read_materials[name.text()]
 
     def _layer(self, node: Node) -> Layer:
-        thickness, profile = _thickness(node, node["material"].look_up(self._materials))
+        material = node["material"].look_up(self._materials)
+        thickness, profile = _thickness(node, material, self._chord_m)
         layer = Layer(
             name=node["name"].text(),
             material=self._material(node["material"]),
@@ -109,6 +112,7 @@ class Structure:
             profile=profile,
         )
         if "web" not in node:
+            self._warn_if_too_thick(layer)
             self._place(label("Layer", node["name"]), node)
             return replace(layer, extent=label("Layer", node["name"]))
         web = label("Web", node["web"])
@@ -119,6 +123,17 @@ class Structure:
             return replace(layer, web=web)
         spans = common_spans(start, end, Curve(np.array(layer.spans), np.zeros(2)))
         return replace(layer, web=web, heights=(start, end), spans=spans)
+
+    def _warn_if_too_thick(self, layer: Layer) -> None:
+        """A coat of 0.2 mm that is given as 0.2 fits at the root, but not further out."""
+        for span in np.linspace(0, _BEFORE_TIP, 20):
+            depth = self._shape.chord_m(span) * self._shape.relative_thickness(span)
+            if layer.ply(span) and layer.thickness_m(span) > depth / 2:
+                warn(
+                    f"Layer '{layer.name}' is {layer.thickness_m(span):.3g} m thick at span "
+                    f"{span:.2g}, where the blade is {depth:.3g} m deep. Check that it is in m."
+                )
+                return
 
     def _height(self, layer: Node, handle: Handle, whole: float) -> Curve:
         """Where a web's layer starts or ends, as a fraction of the way across the web."""
@@ -175,7 +190,7 @@ class Structure:
             self._place(extent, flange)
             self.extents[extent] = replace(self.extents[extent], side=side)
             material = self._material(bondline["material"])
-            thickness, profile = _thickness(bondline, self._materials[material.name])
+            thickness, profile = _thickness(bondline, self._materials[material.name], self._chord_m)
             layer = Layer(own, material, thickness, Curve.constant(0), common_spans(thickness))
             layers.append(replace(layer, extent=extent, profile=profile, under=f"Web '{name}'"))
         if layers:
@@ -186,7 +201,7 @@ class Structure:
         return layers
 
 
-def _thickness(node: Node, material: Node) -> tuple[Curve, Profile | None]:
+def _thickness(node: Node, material: Node, chord_m: float) -> tuple[Curve, Profile | None]:
     """Along the span, and across the layer if it varies there too."""
     profile = None
     if "thickness" not in node and "n_plies" in node:
@@ -198,8 +213,11 @@ def _thickness(node: Node, material: Node) -> tuple[Curve, Profile | None]:
         thickness = curve(node["thickness"])
         _compare_with_ply_count(node, material, thickness)
     values = np.array([row.values for row in profile.thickness_m]) if profile else thickness.values
-    if not -1e-9 < values.min() <= values.max() < 1:
-        node.fail("its thickness is negative, or a metre or more", "Give it in metres")
+    most = min(THICKEST_M, chord_m / 2)
+    for value in values[(values <= -1e-9) | (values >= most)][:1]:
+        source = "it" if "thickness" in node else "its material's ply_t"
+        cause = f"its thickness of {value:g} m is outside 0 to {most:.3g} m"
+        node.fail(cause, f"Give {source} in metres, not mm")
     return thickness, profile
 
 

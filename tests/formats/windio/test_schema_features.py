@@ -124,7 +124,7 @@ def test_the_predefined_anchors_are_the_trailing_edges_middle_and_corners(tmp_pa
     section, warnings = read(tmp_path, between_corners())
     assert area(section, "skin") - area(section, "sides") == approx(GAP_M * 1e-3, rel=0.05)
     assert area(section, "strip") == approx(0.5e-3, rel=5e-3)
-    assert warnings == []
+    assert ["'edge' has a stored start_nd_arc" in each for each in warnings] == [True]
 
 
 def test_a_file_may_define_a_predefined_anchor_anew(tmp_path):
@@ -135,7 +135,7 @@ def test_a_file_may_define_a_predefined_anchor_anew(tmp_path):
 def test_an_offset_by_a_fraction_of_the_perimeter(tmp_path):
     section, warnings = read(tmp_path, shifted_by_a_fraction())
     assert area(section, "strip") == approx(0.2 * PERIMETER * 1e-3, rel=3e-3)
-    assert warnings == []
+    assert [f"by {0.3 * PERIMETER:.3g} m" in each for each in warnings] == [True]
 
 
 def thickness(section):
