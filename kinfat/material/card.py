@@ -9,7 +9,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from kinfat.base.arrays import Floats
 from kinfat.base.constants import GPA
 from kinfat.base.display import Brief, Overview
-from kinfat.base.errors import InputError
+from kinfat.base.errors import InputError, warn
 from kinfat.base.schema import Celsius, Model, NonNegative, Number, Positive, read_toml, within
 from kinfat.base.shipped import shipped_or_path
 from kinfat.material.elastic import Elasticity, plane_stiffness
@@ -268,7 +268,13 @@ def load_card(name_or_path: str | Path) -> Card:
     39.105
     """
     path = shipped_or_path(name_or_path)
-    return Card.parse(read_toml(path, FORMAT_VERSION), path)
+    card = Card.parse(read_toml(path, FORMAT_VERSION), path)
+    if not 500 <= card.density_kg_m3 <= 8000:  # no life depends on it, so the card still opens
+        warn(
+            f"Card '{card.name}' has a density of {card.density_kg_m3:g} kg/m³, which no ply has. "
+            "Masses and frequencies will be wrong: check its unit."
+        )
+    return card
 
 
 CardLike = Card | str | Path

@@ -136,3 +136,9 @@ def test_a_card_for_a_new_ply_has_constituents_that_give_that_ply(cli, tmp_path)
     )
     assert (card.name, card.strength.tension1_mpa, card.log10_life_scatter) == ("mine", 950, None)
     assert "Not calibrated" in card.evidence.summary
+
+
+def test_a_card_with_a_density_in_another_unit_opens_with_a_warning(published, tmp_path):
+    kinfat.save_card(published.changed({"density_kg_m3": 1.9}), tmp_path / "card.toml")
+    with pytest.warns(kinfat.KinfatWarning, match="density of 1.9 kg/m³"):
+        kinfat.load_card(tmp_path / "card.toml")
