@@ -16,7 +16,12 @@ from kinfat.formats.aeroelastic.placing import model_files
 BODIES = """
 begin main_body; the first is copied
   name Blade1 ;
-  nodedistribution c2_def ;
+  node_distribution c2_def ;
+  begin visualization_profile;
+    nsec 2;
+    sec 0 3.5;
+    sec 20 1.0;
+  end visualization_profile;
   begin c2_def;
     nsec 4;
     sec 1 0 0 0 -12;
@@ -106,6 +111,7 @@ def test_an_htc_file_may_continue_in_others_and_copy_a_body(cli, tmp_path):
         (BODIES, 5, "has 4 nodes"),
         (BODIES.replace("nsec 4", "nsec 5"), 2, "cannot be read"),
         (BODIES.replace("-3 9", "-3 nine"), 2, "cannot be read"),
+        (BODIES.replace("node_distribution", "nodes"), 2, "node_distribution of blade 1"),
         ("continue_in_file gone.inc;", 2, "gone.inc was not found"),
         ("continue_in_file a.htc;", 2, "without end"),
     ],

@@ -45,14 +45,14 @@ class Htc:
             if not (np.isfinite(table).all() and (steps > 0).all()):
                 raise ValueError
             at = spans = np.append(0, np.cumsum(steps)) / steps.sum()
-            kind, *count = body.get("nodedistribution", [["c2_def"]])[0]
+            kind, *count = body["node_distribution"][0]
             if kind == "uniform" and 1 < int(count[0]) < _MOST_NODES:
                 spans = np.linspace(0, 1, int(count[0]))
             elif kind != "c2_def":
                 raise ValueError
         except (KeyError, ValueError, IndexError):
             raise InputError(
-                f"the c2_def or the nodedistribution of blade {blade} cannot be read",
+                f"the c2_def or the node_distribution of blade {blade} cannot be read",
                 "Correct them, or give the span of each node in hawc2_spans",
                 path,
             ) from None
@@ -62,12 +62,14 @@ class Htc:
 
     def _body(self, blade: int) -> Body:
         bodies: list[Body] = []
-        inside = False
+        inside = is_aside = False
         for command, *arguments in self.commands:
             if command in ("begin", "end") and arguments[:1] == ["main_body"]:
-                inside = command == "begin"
+                inside, is_aside = command == "begin", False
                 bodies += [{}] * inside
-            elif inside and arguments:
+            elif command in ("begin", "end"):  # other blocks of a body have their own nsec and sec
+                is_aside = command == "begin" and arguments[:1] != ["c2_def"]
+            elif inside and arguments and not is_aside:
                 bodies[-1].setdefault(command, []).append(arguments)
         names = [f"blade{blade}", f"blade_{blade}", *["blade"] * (blade == 1)]
         for _ in bodies:  # a copy may be of a copy
