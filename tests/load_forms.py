@@ -109,8 +109,8 @@ def write_gtsdf(path):
     return path
 
 
-def write_bladed(path, loads=PITCHED):
-    names = " ".join(f"'Blade 1 {kind}{axis} (Root axes)'" for kind in "FM" for axis in "xyz")
+def write_bladed(path, loads=PITCHED, axes="Root"):
+    names = " ".join(f"'Blade 1 {kind}{axis} ({axes} axes)'" for kind in "FM" for axis in "xyz")
     path.with_suffix(".%41").write_text(
         f"FORMAT\tR*4\nNDIMENS\t3\nDIMENS\t6\t1\t{len(TIME)}\n"
         f"GENLAB\t'Loads'\nVARIAB\t{names}\nVARUNIT\tF F F FL FL FL\n"
@@ -120,9 +120,9 @@ def write_bladed(path, loads=PITCHED):
     return path
 
 
-def write_flex(path):
+def write_flex(path, numbers=range(1, 7)):
     scales = np.abs(PITCHED).max(axis=1) / 32000
-    header = np.array([0, 1, 1, 20, 1, 1, 1, *[0] * 12, 6, *range(1, 7), 0, 0], "<i4").tobytes()
+    header = np.array([0, 1, 1, 20, 1, 1, 1, *[0] * 12, 6, *numbers, 0, 0], "<i4").tobytes()
     header += np.array([0, 0.05, *(scales / 1e3)], "<f4").tobytes()
     path.write_bytes(header + np.round(PITCHED.T / scales).astype("<i2").tobytes())
     return path
