@@ -1,12 +1,17 @@
 """What each code's files hold, as they are written."""
 
+import sys
+import threading
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from kinfat import InputError
+from kinfat.base.cores.workers import in_order
 from kinfat.formats.aeroelastic.load_files import read_channels
-from tests.load_forms import PITCHED, write_flex
+from kinfat.formats.aeroelastic.readers import weio_support
+from tests.load_forms import PITCHED, write_bladed, write_flex, write_hawc2
 
 
 def list_sensors(folder, numbers):
@@ -34,3 +39,23 @@ def test_a_flex_sensor_that_is_not_listed_once_is_refused(tmp_path):
         sensors.write("2 1.0 0.0 1.0 0.0 kNm Other\n")
     with pytest.raises(InputError, match="sensor 2: it has 2 rows"):
         read_channels(file)
+
+
+@pytest.mark.parametrize(
+    ("write", "ending"), [(write_hawc2, "dat"), (write_bladed, "$41"), (write_flex, "int")]
+)
+def test_readers_on_threads_leave_the_standard_output_alone(tmp_path, monkeypatch, write, ending):
+    """Both threads are held inside their readers, and look at the output from there."""
+    together, seen, channels = threading.Barrier(2, timeout=30), [], weio_support.Channels
+
+    def meeting(*arguments):
+        together.wait()
+        seen.append(sys.stdout)
+        return channels(*arguments)
+
+    monkeypatch.setattr("kinfat.base.cores.workers.can_fork", lambda: False)
+    monkeypatch.setattr(weio_support, "Channels", meeting)
+    files, output = [write(tmp_path / f"{name}.{ending}") for name in "ab"], sys.stdout
+    found = in_order([lambda file=file: read_channels(file) for file in files], 2)
+    assert [each.path for each in found] == files
+    assert [*seen, sys.stdout] == [output] * 3

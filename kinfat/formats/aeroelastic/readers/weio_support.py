@@ -1,8 +1,7 @@
 """What the readers that call weio share."""
 
-import io
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +14,14 @@ from kinfat.formats.aeroelastic.channels import Channels
 
 @contextmanager
 def through_weio(code: str, *paths: Path) -> Iterator[None]:
-    """weio prints to standard output, and fails on a damaged file in many different ways."""
+    """weio fails on a damaged file in many different ways.
+
+    Call only those of its functions that do not print: threads share the standard output.
+    """
     for path in paths:
         limits.check_file(path, limits.LOAD_FILE_BYTES)
     try:
-        with redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):
             yield
     except InputError:
         raise
