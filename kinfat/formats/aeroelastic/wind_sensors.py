@@ -66,7 +66,7 @@ def find_wind(channels: Channels, chosen: str | None = None) -> Wind:
                     return _measure(channels, sensor)
         return _measure(channels, _Sensor(_HUB, parts={"speed": [asked]}))
     if not sensors:
-        return Wind()
+        return _from_cut_names(channels)
     rank = min(sensor.rank for sensor in sensors)
     best = _at_hub([sensor for sensor in sensors if sensor.rank == rank])
     try:
@@ -89,6 +89,23 @@ def find_wind(channels: Channels, chosen: str | None = None) -> Wind:
         )
         return Wind(wind.speed, wind.used, note)
     return _beside_others(channels, wind, sensors) if rank == _FIRST_POINT else wind
+
+
+def _from_cut_names(channels: Channels) -> Wind:
+    """Ten characters lose the X, Y or Z. That is no matter if the wind lies along one of them."""
+    found = with_names(channels, ["windhubvel"]) or with_names(channels, ["winddiskve"])
+    if not found:
+        return Wind()
+    listed = some([f"#{index + 1} {channels.names[index]}" for index, _ in found])
+    doubt = f"{ABOUT_WIND}the file cuts the names of {listed}, so their directions are not known."
+    with suppress(InputError):
+        means = {index: abs(float(channels.in_si(index, "speed").mean())) for index, _ in found}
+        speed, index = max((mean, index) for index, mean in means.items())
+        across = [mean for mean in means.values() if mean < (1 - _SAME) * speed]
+        if across and np.linalg.norm(across) < _OBLIQUE * speed:
+            note = f"{doubt} The largest, #{index + 1}, is taken. Or name a wind_channel."
+            return Wind(speed, (index,), note)
+    return Wind(note=f"{doubt} Name the one along the wind by its number, as wind_channel.")
 
 
 def _shows_direction(channels: Channels, sensors: list[_Sensor]) -> str:

@@ -54,7 +54,7 @@ def _unpack(values: Path, header: str, scans: int, count: int) -> Floats:
     if (size := values.stat().st_size) != 2 * scans * count:
         raise ValueError(f"{size} bytes cannot hold {scans} scans of {count} channels")
     scales = header.lower().rpartition("scale factors:")[2].split()[:count]
-    if len(scales) < count or is_cut_short(scales[-1], scales[0]):
+    if len(scales) < count or is_cut_short([scales[0], scales[-1]]):
         raise ValueError("the scale factors are cut short")
     return np.fromfile(values, "<i2").reshape(count, scans).T * np.array(scales, float)
 
@@ -64,7 +64,7 @@ def _parse(values: Path, scans: int, count: int) -> Floats:
     data = np.loadtxt(lines, ndmin=2)
     if len(data) != scans or data.shape[1] < count:
         raise ValueError(f"the values are not {scans} scans of {count} channels")
-    if is_cut_short(lines[-1].split()[-1], lines[0].split()[-1]):
+    if is_cut_short([lines[0].split()[-1], lines[-1].split()[-1]]):
         raise ValueError("the last number is cut short")
     if data.shape[1] > count:
         warn(f"{values.name} has {data.shape[1]} columns; only the header's {count} are read.")

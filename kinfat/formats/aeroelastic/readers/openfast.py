@@ -18,6 +18,13 @@ from kinfat.formats.tables.numerals import is_number
 from kinfat.formats.units import is_unit, one_in_si
 
 _WITH_TIME, _UNCOMPRESSED, _NAME_LENGTH_GIVEN = 1, 3, 4
+# What is left of a name in ten characters, where only one name begins so; and the rest of it.
+_CUT_NAMES = {
+    r"b\dn\d{3}[fm]l[xyz]n": "T",
+    r"b\dn\d{3}_[rt]d[xyz]": "r",
+    r"wind\dvelma": "g",
+    "windhubang": "XY",
+}
 _RERUN = "Copy the file again, or run the simulation to its end"
 
 
@@ -62,7 +69,14 @@ def read_binary(path: Path) -> Channels:
         return values
 
     units = [unit.strip("()") for unit in labels[channels + 1 :]]
-    return Channels(path, "OpenFAST", column(0), labels[: channels + 1], units, column)
+    written = labels[: channels + 1]
+    names = written if layout == _NAME_LENGTH_GIVEN else list(map(_uncut, written))
+    return Channels(path, "OpenFAST", column(0), names, units, column, written)
+
+
+def _uncut(name: str) -> str:
+    ends = (end for start, end in _CUT_NAMES.items() if re.fullmatch(start, name, re.IGNORECASE))
+    return name + next(ends, "")
 
 
 def read_text_output(path: Path) -> Channels:
@@ -82,8 +96,9 @@ def read_text_output(path: Path) -> Channels:
         if len(cells) != len(names):
             cause = f"it has {len(cells)} values for {len(names)} channels: truncated or corrupted"
             raise InputError(cause, _RERUN, path, f"line {number}")
-    if len(body) > 1 and is_cut_short(body[-1][1][-1], body[-2][1][-1]):
-        raise InputError("its last number is truncated", _RERUN, path, f"line {body[-1][0]}")
+    if body and is_cut_short([cells[-1] for _, cells in body], body[-1][0] < len(lines)):
+        remedy = f"{_RERUN}. If the number is whole, end its line"
+        raise InputError("its last number is truncated", remedy, path, f"line {body[-1][0]}")
 
     def column(index: int) -> Floats:
         return np.array([_number(cells[index]) for _, cells in body])
@@ -97,8 +112,18 @@ def _is_header(cells: list[str], below: list[str]) -> bool:
     return cells[0].lower() == "time" and below[0].startswith("(")
 
 
-def is_cut_short(last: str, previous: str) -> bool:
-    return "e" in previous.lower() and not re.search(r"[eE][+-]\d\d|nan|inf", last, re.IGNORECASE)
+def is_cut_short(column: list[str], line_is_ended: bool = False) -> bool:
+    """Whether a file stops inside the last of these numbers.
+
+    Formats such as G0 write an exponent only where they need one, so its lack alone proves nothing.
+    """
+    *before, last = (re.sub(r"\d", "0", each.lower().lstrip("+-0123456789")) for each in column[-20:])
+    if not before or last.startswith(("nan", "inf")):
+        return False
+    if "e" in before[-1] and not re.search("e[+-]00", last):
+        return "e" in last or not line_is_ended
+    lengths = set(map(len, before))
+    return not line_is_ended and len(before) > 2 and len(lengths) == 1 and len(last) < min(lengths)
 
 
 def _number(text: str) -> float:
