@@ -22,6 +22,9 @@ MapFile = Annotated[Path | None, typer.Option("--map", help="A channel map (.tom
 ElastoDyn = Annotated[
     Path | None, typer.Option(help="ElastoDyn's input file, for nodes and gauges.")
 ]
+BeamDyn = Annotated[
+    Path | None, typer.Option(help="BeamDyn's input file or summary, for loads at its nodes.")
+]
 Htc = Annotated[Path | None, typer.Option(help="HAWC2's input file, for loads at its nodes.")]
 BladeLength = Annotated[
     float | None, typer.Option(help="In m, for stations given by distance, and for slopes.")
@@ -30,15 +33,14 @@ _LISTED_CHANNELS, _LISTED_UNUSED = 60, 12
 
 
 def _mapping(
-    file: Path | None, elastodyn: Path | None, htc: Path | None, blade_length: float | None
+    file: Path | None, blade_length: float | None, **models: Path | None
 ) -> "tuple[ChannelMap, Path]":
     from kinfat.base.schema import read_toml
     from kinfat.formats.aeroelastic.map_keys import ChannelMap
     from kinfat.formats.case import FORMAT_VERSION
 
     data = read_toml(file, FORMAT_VERSION) if file else {}
-    data |= {"elastodyn": str(elastodyn.resolve())} if elastodyn else {}
-    data |= {"htc": str(htc.resolve())} if htc else {}
+    data |= {key: str(path.resolve()) for key, path in models.items() if path}
     data |= {} if blade_length is None else {"blade_length_m": blade_length}
     return ChannelMap.parse(data, file), file.parent if file else Path()
 
@@ -57,6 +59,7 @@ def import_(
     blade_length: BladeLength = None,
     htc: Htc = None,
     as_json: AsJson = False,
+    beamdyn: BeamDyn = None,
 ) -> None:
     """Build a load store, with one block for each file."""
     from kinfat.formats.aeroelastic.load_files import find_files
@@ -65,7 +68,11 @@ def import_(
 
     paths = find_files(files)
     _check_ending(output)
-    import_loads(paths, output, *_mapping(channel_map, elastodyn, htc, blade_length))
+    import_loads(
+        paths,
+        output,
+        *_mapping(channel_map, blade_length, elastodyn=elastodyn, htc=htc, beamdyn=beamdyn),
+    )
     for note in (note for block in list_blocks(output) for note in block.notes):
         warn(note)
     info(output, as_json=as_json)
@@ -79,12 +86,15 @@ def info(
     blade_length: BladeLength = None,
     htc: Htc = None,
     as_json: AsJson = False,
+    beamdyn: BeamDyn = None,
 ) -> None:
     """Show the loads that a file holds, their frames and their ranges."""
     from kinfat.formats.aeroelastic.channels import some
     from kinfat.workflow.loads.info import describe
 
-    found = describe(file, *_mapping(channel_map, elastodyn, htc, blade_length))
+    found = describe(
+        file, *_mapping(channel_map, blade_length, elastodyn=elastodyn, htc=htc, beamdyn=beamdyn)
+    )
     if as_json:
         terminal.print_json(found)
         return
@@ -119,6 +129,7 @@ def spectra(
     blade_length: BladeLength = None,
     htc: Htc = None,
     as_json: AsJson = False,
+    beamdyn: BeamDyn = None,
 ) -> None:
     """Estimate the spectra of loads, for each wind speed and station."""
     from kinfat.formats.aeroelastic.load_files import find_files
@@ -126,7 +137,7 @@ def spectra(
 
     if output.suffix.lower() != ".csv":
         raise InputError("the spectra are written as CSV", "End the name in .csv", output)
-    mapping = _mapping(channel_map, elastodyn, htc, blade_length)
+    mapping = _mapping(channel_map, blade_length, elastodyn=elastodyn, htc=htc, beamdyn=beamdyn)
     rows = []
     for wind in estimate_spectra(find_files(files), output, *mapping):
         first = next(iter(wind.stations.values()))
@@ -168,9 +179,7 @@ def synthesise(
         seed=seed,
     )
     if as_json:
-        terminal.print_json(
-            describe(output, *_mapping(None, None, None, None)) | {"unused_columns": unused}
-        )
+        terminal.print_json(describe(output, *_mapping(None, None)) | {"unused_columns": unused})
     else:
         info(output)
 

@@ -9,11 +9,11 @@ import numpy as np
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError
 from kinfat.formats.aeroelastic.beamdyn import Deflection
+from kinfat.formats.aeroelastic.beamdyn_nodes import BeamDynNodes
 from kinfat.formats.aeroelastic.channel_log import ChannelLog
 from kinfat.formats.aeroelastic.channels import Channels, Signed
 from kinfat.formats.aeroelastic.known_channels import as_asked, recognise, with_names
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
-from kinfat.formats.aeroelastic.placing import beamdyn_spans
 from kinfat.formats.aeroelastic.stations import FoundStation, find_stations, one_for_each_span
 from kinfat.formats.aeroelastic.wind_sensors import find_wind
 from kinfat.formats.stores.load_store import Account, BlockData, Station
@@ -35,7 +35,8 @@ _HAWC2_LOCAL = (
 _NOT_COMPARED = {
     "ElastoDyn": "ElastoDyn's local frame follows its structural twist, which is taken to be the "
     "blade's. Name its blade file as elastodyn_blade to have the two compared.",
-    "BeamDyn": "BeamDyn's local frame follows its initial twist, which is taken to be the blade's.",
+    "BeamDyn": "BeamDyn's local frame follows its initial twist, which is taken to be the blade's. "
+    "Name its input file as beamdyn to have the two compared.",
 }
 
 
@@ -59,7 +60,7 @@ def survey(channels: Channels, mapping: ChannelMap, folder: Path) -> Survey:
         log.notes.append(
             f"{missing} are not in the load files at some stations, and are taken as zero."
         )
-    rotations = dict(zip(kept, _rotations(channels, kept, mapping, log), strict=True))
+    rotations = dict(zip(kept, _rotations(channels, kept, mapping, folder, log), strict=True))
     log.use(_pitch(channels, s, mapping).number for s in kept if s.frame == "coned")
     if mapping.time_channel and channels.code == "table":
         log.use(n for n, name in enumerate(channels.names) if name == mapping.time_channel)
@@ -140,7 +141,11 @@ def _pitch(channels: Channels, station: FoundStation, mapping: ChannelMap) -> Si
 
 
 def _rotations(
-    channels: Channels, stations: Sequence[FoundStation], mapping: ChannelMap, log: ChannelLog
+    channels: Channels,
+    stations: Sequence[FoundStation],
+    mapping: ChannelMap,
+    folder: Path,
+    log: ChannelLog,
 ) -> Iterator[Floats | None]:
     """The elastic rotation at each station that needs and has one."""
     known = {each.index: each for each in recognise(channels)}
@@ -152,9 +157,9 @@ def _rotations(
             yield None
             continue
         if own.blade not in blades:
-            places = {each.place for each in known.values() if each.blade == own.blade}
-            spans = beamdyn_spans(places, mapping, channels.path)
-            blades[own.blade] = Deflection(channels, own.blade, spans, mapping.blade_length_m)
+            nodes = BeamDynNodes(channels, own.blade, mapping, folder)
+            length_m = mapping.blade_length_m or (nodes.model and nodes.model.length_m)
+            blades[own.blade] = Deflection(channels, own.blade, nodes.spans, length_m)
         yield blades[own.blade].rotations(own.place)
     for deflection in blades.values():
         log.notes += deflection.notes

@@ -7,7 +7,14 @@ from pathlib import Path
 
 from kinfat.base.errors import InputError
 from kinfat.formats.aeroelastic.channels import Channels
-from kinfat.formats.aeroelastic.readers import bladed, flex, hawc2, load_table, openfast
+from kinfat.formats.aeroelastic.readers import (
+    beamdyn_model,
+    bladed,
+    flex,
+    hawc2,
+    load_table,
+    openfast,
+)
 from kinfat.formats.stores import hdf5
 from kinfat.formats.stores.load_store import KIND
 
@@ -52,6 +59,12 @@ def companions(path: Path) -> list[Path]:
         return [hawc2.beside(path, ".dat"), hawc2.beside(path, ".sel")]
     if path.suffix.lower() in _FLEX:
         return [path, *flex.sensor_files(path)]
+    if path.suffix.lower() in (".out", ".outb"):
+        found = (file for blade in (1, 2, 3) for file in beamdyn_model.files_beside(path, blade))
+        return [
+            path,
+            *(each for file in dict.fromkeys(found) for each in beamdyn_model.files_of(file)),
+        ]
     return [path]
 
 

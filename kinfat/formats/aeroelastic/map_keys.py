@@ -33,6 +33,7 @@ class ChannelMap(Model):
     blade: Annotated[int, Field(ge=1)] | None = None
     elastodyn: str | None = None
     elastodyn_blade: str | None = None
+    beamdyn: str | None = None
     beamdyn_spans: tuple[Fraction, ...] = ()
     beamdyn_output_spans: tuple[Fraction, ...] = ()
     htc: str | None = None

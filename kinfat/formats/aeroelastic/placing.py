@@ -1,6 +1,6 @@
 """Where along the blade each code's nodes lie."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from functools import cached_property
 from pathlib import Path
 
@@ -8,12 +8,13 @@ import numpy as np
 
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError
+from kinfat.formats.aeroelastic.beamdyn_nodes import ALL_NODES, OUTPUT_NODES, BeamDynNodes
+from kinfat.formats.aeroelastic.channels import Channels
 from kinfat.formats.aeroelastic.known_channels import Place
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
-from kinfat.formats.aeroelastic.readers import elastodyn
+from kinfat.formats.aeroelastic.readers import beamdyn_model, elastodyn
 from kinfat.formats.aeroelastic.readers.htc import Hawc2Nodes, read_htc
 
-_ALL_NODES, _OUTPUT_NODES = "beamdyn node", "beamdyn output node"
 _OTHER_LENGTH = 0.03
 
 
@@ -22,48 +23,38 @@ def model_files(mapping: ChannelMap, folder: Path) -> list[Path]:
     files = [folder / name for name in (mapping.elastodyn, mapping.elastodyn_blade) if name]
     if mapping.elastodyn and not mapping.elastodyn_blade:
         files += elastodyn.blade_files(files[0]).values()
+    files += beamdyn_model.files_of(folder / mapping.beamdyn) if mapping.beamdyn else []
     return files + (read_htc(folder / mapping.htc).files if mapping.htc else [])
 
 
-def beamdyn_spans(
-    places: Collection[Place], mapping: ChannelMap, path: Path
-) -> dict[str, Sequence[float]]:
-    """By numbering. B1N1 is the first entry of OutNd, and B1N001_ the first of all nodes."""
-    given = mapping.beamdyn_spans
-    if mapping.beamdyn_output_spans:
-        return {_ALL_NODES: given, _OUTPUT_NODES: mapping.beamdyn_output_spans}
-    nodes, outputs = (
-        max((place.number for place in places if place.kind == kind), default=0)
-        for kind in (_ALL_NODES, _OUTPUT_NODES)
-    )
-    if not outputs or (nodes and len(given) >= nodes) or not given:
-        return {_ALL_NODES: given}
-    if not nodes or len(given) == outputs:
-        return {_OUTPUT_NODES: given}
-    raise InputError(
-        f"beamdyn_spans has {len(given)} entries, for loads at {nodes:g} nodes (B1N001_) "
-        f"and at {outputs:g} output nodes (B1N1)",
-        "Give the nodes' spans in beamdyn_spans, and those of OutNd in beamdyn_output_spans",
-        path,
-    )
-
-
 class Placing:
-    """For the `places` of one blade in the file at `path`. `notes` gathers what is in doubt."""
+    """For the `places` of one blade. `notes` gathers what is in doubt."""
 
     def __init__(
-        self, places: Collection[Place], blade: int, mapping: ChannelMap, folder: Path, path: Path
+        self,
+        places: Collection[Place],
+        blade: int,
+        mapping: ChannelMap,
+        folder: Path,
+        channels: Channels,
     ) -> None:
-        self._blade, self._mapping, self._folder, self._path = blade, mapping, folder, path
-        self._beamdyn = beamdyn_spans(places, mapping, path)
-        self._has_both = {_ALL_NODES, _OUTPUT_NODES} <= {place.kind for place in places}
+        self._blade, self._mapping, self._folder, self._channels = blade, mapping, folder, channels
+        self._path = channels.path
         self.notes: list[str] = []
+        self.remarks: list[str] = []
         self._nodes = None
         numbers = sorted(place.number for place in places if place.kind == "node")
+        # ElastoDyn writes all its nodes, or none.
+        are_all = len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
         if mapping.elastodyn:
             self._nodes = elastodyn.read_elastodyn(folder / mapping.elastodyn)
-        elif len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1)):
-            self._nodes = elastodyn.ElastoDynNodes(len(numbers), ())  # it writes all, or none
+            if are_all and len(numbers) < self._nodes.count:
+                self.notes.append(
+                    f"The loads are at nodes 1 to {len(numbers)}, and the ElastoDyn file has "
+                    f"{self._nodes.count}. If it is not this simulation's, the spans are wrong."
+                )
+        elif are_all:
+            self._nodes = elastodyn.ElastoDynNodes(len(numbers), ())
             self.notes.append(
                 "With no ElastoDyn file, the nodes written are taken to be all of the blade's."
             )
@@ -78,15 +69,16 @@ class Placing:
             return self._of_hawc2(place)
         if place.kind in ("node", "gauge"):
             return self._of_elastodyn(place)
-        spans = self._beamdyn.get(place.kind, ())
+        spans = self._beamdyn.spans.get(place.kind, ())
         if 1 <= place.number <= len(spans):
             return spans[int(place.number) - 1], ""
-        if not (self._has_both or self._mapping.beamdyn_output_spans):
-            return None, "Give the span of each BeamDyn node in beamdyn_spans"
-        return None, (
-            "Give the spans of all BeamDyn's nodes (B1N001_) in beamdyn_spans, "
-            "and those of its OutNd (B1N1) in beamdyn_output_spans"
-        )
+        return None, self._beamdyn.advice
+
+    def list_of(self, place: Place) -> str | None:
+        """The key that has placed it, if that is a typed list and nothing confirms it."""
+        if place.kind in (ALL_NODES, OUTPUT_NODES):
+            return None if self._beamdyn.model else "beamdyn_spans"
+        return "hawc2_spans" if place.kind == "HAWC2 node" and not self._mapping.htc else None
 
     def twist(self, place: Place, span: float) -> float | None:
         """That of the simulation's local frame, in radians, if its input is at hand."""
@@ -94,7 +86,8 @@ class Placing:
             return float(np.interp(span, *self._structural_twist))
         if place.kind == "HAWC2 node" and self._mapping.htc:
             return float(np.interp(span, self._hawc2.spans, self._hawc2.twists))
-        return None
+        model = self._beamdyn.model if place.kind in (ALL_NODES, OUTPUT_NODES) else None
+        return float(np.interp(span, *model.twists)) if model and model.twists else None
 
     def _by_distance(self, place: Place) -> tuple[float | None, str]:
         length_m = self._mapping.blade_length_m
@@ -116,24 +109,37 @@ class Placing:
 
     def _of_hawc2(self, place: Place) -> tuple[float | None, str]:
         spans, number = self._mapping.hawc2_spans, int(place.number)
+        told, remedy = "hawc2_spans", "Give the span of every node, or name the htc file as htc"
         if self._mapping.htc:
             spans = tuple(self._hawc2.spans.tolist())
-            if not 1 <= number <= len(spans):
-                cause = f"it has loads at {place}, and the htc file's blade has {len(spans)} nodes"
-                raise InputError(cause, "Name the htc file of this simulation", self._path)
-        if not 1 <= number <= len(spans):
+            told, remedy = "the htc file's blade", "Name the htc file of this simulation"
+        if not spans:
             return None, "Name HAWC2's input file as htc, or give each node's span in hawc2_spans"
+        if not 1 <= number <= len(spans):
+            cause = f"it has loads at {place}, and {told} has {len(spans)} nodes"
+            raise InputError(cause, remedy, self._path)
         return spans[number - 1], ""
+
+    def _compare_length(self, source: str, own_m: float) -> None:
+        length_m = self._mapping.blade_length_m
+        if length_m and abs(own_m / length_m - 1) > _OTHER_LENGTH:
+            self.notes.append(
+                f"{source} blade is {own_m:.4g} m long, and this one {length_m:.4g} m. "
+                "Check that the loads belong to it."
+            )
+
+    @cached_property
+    def _beamdyn(self) -> BeamDynNodes:
+        nodes = BeamDynNodes(self._channels, self._blade, self._mapping, self._folder)
+        if nodes.model:
+            self._compare_length("BeamDyn's", nodes.model.length_m)
+            self.remarks.append(f"BeamDyn's nodes are placed by {nodes.model.path.name}.")
+        return nodes
 
     @cached_property
     def _hawc2(self) -> Hawc2Nodes:
         nodes = read_htc(self._folder / str(self._mapping.htc)).nodes(self._blade)
-        length_m = self._mapping.blade_length_m
-        if length_m and abs(nodes.length_m / length_m - 1) > _OTHER_LENGTH:
-            self.notes.append(
-                f"The htc file's blade is {nodes.length_m:.4g} m long, and this one "
-                f"{length_m:.4g} m. Check that the loads belong to it."
-            )
+        self._compare_length("The htc file's", nodes.length_m)
         return nodes
 
     @cached_property

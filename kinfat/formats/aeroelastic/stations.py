@@ -28,6 +28,8 @@ _FRAMES = ("chord", "untwisted", "pitched", "coned")
 _FRAMES_AT_ROOT = ("pitched", "coned", "chord", "untwisted")
 _FIXED_AT_ROOT = ("pitched", "coned")
 _OTHER_MOMENT = 0.1  # between two stations at one span, as a share of the larger
+# A blade's moment falls as the second to fourth power of the distance from its tip.
+_STEEPEST, _UNLOADED = 5, 0.01
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def find_stations(
     for each in found:
         if each.blade == blade:
             by_place[each.place].append(each)
-    placing, stations = Placing(by_place, blade, mapping, folder, channels.path), []
+    placing, stations = Placing(by_place, blade, mapping, folder, channels), []
     for place, candidates in by_place.items():
         indices = [each.index for each in candidates]
         if not {MX, MY} & {each.component for each in candidates}:
@@ -75,10 +77,36 @@ def find_stations(
         twist = placing.twist(place, span) if frame == "chord" and span is not None else None
         stations.append(FoundStation(place, span, frame, chosen, advice, twist))
     log.notes += placing.notes
-    return sorted(
-        stations,
+    log.remarks += placing.remarks
+    stations.sort(
         key=lambda s: (s.span is None, s.span, len(s.missing), s.place.number, s.place.kind),
     )
+    if any(placing.list_of(station.place) for station in stations):
+        _check_listed_spans(channels, stations, placing, log)
+    return stations
+
+
+def _check_listed_spans(
+    channels: Channels, stations: Sequence[FoundStation], placing: Placing, log: ChannelLog
+) -> None:
+    """A file need not show how many nodes there are, but its moments vanish at the tip."""
+    sizes = []
+    for station in stations:
+        with suppress(InputError):  # a bad channel is refused where it is used
+            bending = [each.index for each in station.channels if each.component in (MX, MY)]
+            size = max(np.abs(channels.in_si(index, "moment")).max() for index in bending)
+            sizes += [] if station.span is None else [(station.span, size, station.place)]
+    for span, size, place in sizes[1:]:
+        (inner, largest, first), key = sizes[0], placing.list_of(place)
+        if not (key and largest and span > inner):
+            continue
+        share = size / largest
+        found = f"{key} puts {place} at span {span:.4g}, where its moment is {share:.2g} of that at {first}"
+        remedy = "Give one span for each of the simulation's nodes, or name its input file"
+        if share < min(_UNLOADED, ((1 - span) / (1 - inner)) ** _STEEPEST):
+            raise InputError(f"{found}: as little as at the tip", remedy, channels.path)
+        if span == 1 and share > _OTHER_MOMENT:
+            log.notes.append(f"The list {found}, though a tip has none. {remedy}.")
 
 
 def one_for_each_span(

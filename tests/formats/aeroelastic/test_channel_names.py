@@ -134,6 +134,13 @@ def test_beamdyns_two_numberings_never_share_their_spans(read):
         read(channels, beamdyn_spans=[0.1, 0.3])
 
 
+def test_an_elastodyn_file_with_more_nodes_than_the_loads_draws_a_warning(read, tmp_path):
+    channels = [each for n in (1, 2, 3) for each in named(f"B1N00{n}{{0}}L{{1}}", CHORD)]
+    for count in (3, 17):
+        (tmp_path / "ed.dat").write_text(f"{count} BldNodes\n0 NBlGages\n")
+        assert says(read(channels, elastodyn="ed.dat"), "nodes 1 to 3") == (count == 17)
+
+
 def test_a_station_has_one_frame(read):
     local, root = named("B1N1{0}{1}l", CHORD), named("B1N1{0}{1}r", PITCHED + 1e4)
     whole = read(local + root, **MODEL)

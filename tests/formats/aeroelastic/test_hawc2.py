@@ -122,6 +122,17 @@ def test_an_htc_file_that_does_not_fit_is_refused(tmp_path, text, node, message)
         read(tmp_path, moments(node, "local", 1), htc="a.htc")
 
 
+def test_a_list_of_spans_that_does_not_fit_the_loads_is_refused(tmp_path):
+    with pytest.raises(InputError, match="HAWC2 node 3, and hawc2_spans has 2 nodes"):
+        read(tmp_path, NODES, hawc2_spans=[0.0, 1.0])
+    to_the_tip = moments(1, "blade1", 9e3) + moments(2, "local", 2e3) + moments(3, "local", 0)
+    assert len(read(tmp_path, to_the_tip, hawc2_spans=[0.0, 0.5, 1.0]).stations) == 3
+    with pytest.raises(InputError, match=r"node 3 at span 0.5.*as little as at the tip"):
+        read(tmp_path, to_the_tip, hawc2_spans=[0.0, 0.25, 0.5, 0.75, 1.0])
+    notes = read(tmp_path, NODES, hawc2_spans=[0.0, 0.5, 1.0]).notes
+    assert any("though a tip has none" in note for note in notes)
+
+
 def test_a_list_of_spans_must_begin_at_the_root():
     with pytest.raises(InputError, match="every node from node 1"):
         ChannelMap.parse({"hawc2_spans": [0.25, 0.5]})

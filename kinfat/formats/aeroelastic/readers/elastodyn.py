@@ -1,6 +1,6 @@
 """ElastoDyn's input files: where its nodes lie, and how their frames are twisted."""
 
-import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,11 +10,7 @@ from kinfat.base import limits
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError
 from kinfat.base.text import read_text
-
-_BLADE_FILE = re.compile(
-    r"""^[ \t]*(?:"([^"\n]+)"|'([^'\n]+)'|(\S+))[ \t]+BldFile\(?(\d)""",
-    re.MULTILINE | re.IGNORECASE,
-)
+from kinfat.formats.aeroelastic.readers.fast_input import FastInput
 
 
 @dataclass(frozen=True)
@@ -28,31 +24,19 @@ class ElastoDynNodes:
 
 
 def read_elastodyn(path: Path) -> ElastoDynNodes:
-    text = read_text(path, limits.DOCUMENT_BYTES)
-
-    def values(name: str) -> list[int]:
-        match = re.search(rf"^([\d, \t]+)[ \t]{name}\b", text, re.MULTILINE | re.IGNORECASE)
-        found = [int(number) for number in re.findall(r"\d{1,9}", match[1])] if match else []
-        if not found:
-            raise InputError(f"it gives no {name}", "Name ElastoDyn's primary input file", path)
-        return found
-
-    count, gauge_count = values("BldNodes")[0], values("NBlGages")[0]
-    gauges = tuple(values("BldGagNd")[:gauge_count]) if gauge_count else ()
-    if count < 1 or len(gauges) < gauge_count or not all(1 <= node <= count for node in gauges):
+    file = FastInput(path)
+    count, gauges = file.integer("BldNodes"), file.integers("BldGagNd", file.integer("NBlGages"))
+    if count < 1 or not all(1 <= node <= count for node in gauges):
         raise InputError("BldGagNd does not fit NBlGages and BldNodes", "Correct them", path)
-    return ElastoDynNodes(count, gauges)
+    return ElastoDynNodes(count, tuple(gauges))
 
 
 def blade_files(path: Path) -> dict[int, Path]:
-    """By blade: the files that are where the primary file says, or else beside it."""
-    found = {}
-    for *quoted, blade in _BLADE_FILE.findall(read_text(path, limits.DOCUMENT_BYTES)):
-        named = Path("".join(quoted).replace("\\", "/"))
-        for file in (path.parent / named, path.parent / named.name):
-            if file.is_file() and file.stat().st_size:
-                found[int(blade)] = file
-                break
+    """By blade: those that are found."""
+    file, found = FastInput(path), {}
+    for blade in (1, 2, 3):
+        with suppress(InputError):
+            found[blade] = file.file(f"BldFile({blade})")
     return found
 
 

@@ -12,7 +12,9 @@ from kinfat.formats.aeroelastic.channels import Channels
 from kinfat.formats.aeroelastic.readers.weio_support import channels_from_array, through_weio
 
 # A sensor's number, gain and offset, two more numbers, and its unit and name.
-_SENSOR = re.compile(r"^[ \t]*(\d{1,9})" + r"[ \t]+([-+.\d]\S*)" * 4 + r"[ \t]+(\S+)" * 2, re.MULTILINE)
+_SENSOR = re.compile(
+    r"^[ \t]*(\d{1,9})" + r"[ \t]+([-+.\d]\S*)" * 4 + r"[ \t]+(\S+)" * 2, re.MULTILINE
+)
 
 
 def read_flex(path: Path) -> Channels:

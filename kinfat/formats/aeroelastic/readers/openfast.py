@@ -117,7 +117,9 @@ def is_cut_short(column: list[str], line_is_ended: bool = False) -> bool:
 
     Formats such as G0 write an exponent only where they need one, so its lack alone proves nothing.
     """
-    *before, last = (re.sub(r"\d", "0", each.lower().lstrip("+-0123456789")) for each in column[-20:])
+    *before, last = (
+        re.sub(r"\d", "0", each.lower().lstrip("+-0123456789")) for each in column[-20:]
+    )
     if not before or last.startswith(("nan", "inf")):
         return False
     if "e" in before[-1] and not re.search("e[+-]00", last):
