@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from kinfat.base.arrays import Bools, Floats
-from kinfat.loads.frames import Attitude
+from kinfat.loads.frames import ON_CHORD, Attitude, Origin
 from kinfat.loads.shear import FORCES
 from kinfat.material.degradation import Degradation
 from kinfat.section.beam import Beam, section_properties
@@ -29,6 +29,15 @@ class BladeStation:
             if unknown[force]:
                 filled[force] = per_load @ loads
         return filled
+
+    def point(self, origin: Origin) -> tuple[float, float]:
+        """Where loads with this origin act. The chord runs along y from the leading edge."""
+        if origin not in ON_CHORD:
+            return self.tension_centre if origin == "tension-centre" else (0.0, 0.0)
+        x, y = self.section.corners.reshape(-1, 2).T
+        chord_m = y.max() - y.min()
+        nose = x[y < y.min() + 1e-9 * chord_m]  # a section file's may be flat
+        return float(nose.min() + nose.max()) / 2, float(y.min() + ON_CHORD[origin] * chord_m)
 
     @cached_property
     def _neutral_forces(self) -> Floats:

@@ -15,7 +15,8 @@ from kinfat.loads.block import FX, FY, FZ, MX, MY, MZ
 
 Frame = Literal["chord", "untwisted", "pitched", "coned"]
 StoredFrame = Literal["chord", "untwisted", "pitched"]
-Origin = Literal["reference-axis", "tension-centre"]
+Origin = Literal["reference-axis", "tension-centre", "half-chord", "quarter-chord"]
+ON_CHORD = {"half-chord": 0.5, "quarter-chord": 0.25}  # from the leading edge
 
 
 class Attitude(NamedTuple):

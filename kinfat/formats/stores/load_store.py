@@ -18,10 +18,10 @@ from kinfat.formats import units
 from kinfat.formats.stores import hdf5
 from kinfat.loads.block import check_loads, check_time
 from kinfat.loads.deflection import check_rotations
-from kinfat.loads.frames import Origin, StoredFrame
+from kinfat.loads.frames import ON_CHORD, Origin, StoredFrame
 from kinfat.loads.wind import BlockInfo
 
-KIND, FORMAT_VERSION = "kinfat-loads", 2
+KIND, FORMAT_VERSION = "kinfat-loads", 3
 _OPTIONAL = ("wind_speed", "occurrences_per_year", "weight", "temperature_c", "power_w")
 _ANYWHERE = {"spans", "frame", "origin", "force_unit", "moment_unit", "source", "notes"}
 _AT_TOP = _ANYWHERE | {"blocks", "format", "format_version", "kinfat_version"}
@@ -94,7 +94,9 @@ def write_store(path: Path, blocks: Iterable[BlockData]) -> None:
                 s.frame == "untwisted" or (s.frame == "pitched" and s.span > 0)
                 for s in block.stations
             ):
-                file.attrs["format_version"] = FORMAT_VERSION
+                file.attrs["format_version"] = max(2, file.attrs["format_version"])
+            if any(s.origin in ON_CHORD for s in block.stations):
+                file.attrs["format_version"] = 3
             group = file.create_group(f"blocks/{number:06d}")
             length = min(len(block.time), hdf5.LONGEST_CHUNK)
             group.create_dataset("time", data=block.time, chunks=(length,), fletcher32=True)

@@ -149,9 +149,10 @@ def _slopes(source: Source, own: Floats, blade: BladeSource, length_m: float) ->
     slopes = []
     for span, weight in slope_weights(list(numbers), source.given.span, usable).items():
         # Only an offset origin needs the section, and there may be none to cut at the very tip.
-        offset = block.stations[numbers[span]].origin == "tension-centre" and span < TIP
-        origin = blade.station(span, taper=False).tension_centre if offset else (0.0, 0.0)
-        slopes.append(Slope(numbers[span], blade.attitude(span), origin, weight / length_m))
+        origin, point = block.stations[numbers[span]].origin, (0.0, 0.0)
+        if origin != "reference-axis" and span < TIP:
+            point = blade.station(span, taper=False).point(origin)
+        slopes.append(Slope(numbers[span], blade.attitude(span), point, weight / length_m))
     return tuple(slopes)
 
 
@@ -179,8 +180,8 @@ def _with_shear(
         assumed[FORCES] = unknown[:, None] * from_moments(_change_per_m(source, slopes))
     rotations = read_rotations(source.block, source.number)
     loads = _in_chord_frame(source.given, given, station.attitude, rotations, assumed)
-    if source.given.origin == "tension-centre":
-        loads = about_origin(loads, station.tension_centre)
+    if source.given.origin != "reference-axis":
+        loads = about_origin(loads, station.point(source.given.origin))
     if not unknown.any():
         return loads, "given"
     if slopes:
