@@ -73,6 +73,11 @@ def feathered(loads: Floats, angle: Floats | float) -> Floats:
     return turned
 
 
+def mirrored(loads: Floats) -> Floats:
+    """Those of the blade's mirror image, whose y is reversed. Moments mirror the other way."""
+    return loads * np.array([[1], [-1], [1], [-1], [1], [-1]])
+
+
 def about_origin(loads: Floats, point: tuple[float, float]) -> Floats:
     """Loads that act at a point of the section, with their moments taken about its origin."""
     (x, y), moved = point, loads.copy()

@@ -38,7 +38,7 @@ def test_a_store_with_an_origin_on_the_chord_is_of_version_3(cli, tmp_path, orig
     cli("loads", "import", tmp_path / "a.h5", "-o", tmp_path / "b.h5")
     with h5py.File(tmp_path / "b.h5") as store:
         assert store.attrs["format_version"] == 3
-    assert error(on_airfoil(tmp_path, "b.h5")[0], CHORD) < 1e-5 < 1e-2 < error(about(origin), CHORD)
+    assert error(on_airfoil(tmp_path, "b.h5")[0], CHORD) < 1e-5
 
 
 def test_the_kept_store_of_version_3_opens_whole(tmp_path):

@@ -122,6 +122,17 @@ def test_bladed_hawc2_and_mapped_loads_are_fixed_at_the_root(tmp_path):
         assert warns(case, UNKNOWN)
 
 
+def test_the_rotations_of_an_anticlockwise_rotor_are_mirrored_with_its_loads(tmp_path):
+    mirror = np.diag([1, -1, 1])
+    turns = 4 * Rotation.from_matrix(mirror @ ELASTIC.as_matrix() @ mirror).as_mrp().T
+    channels = named(
+        "B1N1{0}{1}r", np.vstack([mirror @ DEFLECTED[:3], -mirror @ DEFLECTED[3:]]), **SI
+    )
+    channels += [(f"B1N1RD{axis}r", "-", row) for axis, row in zip("xyz", turns, strict=True)]
+    case = case_of(tmp_path, channels, f'{NODE}\nrotor_direction = "anticlockwise"')
+    assert error(carried(case), CHORD) < SLOPES
+
+
 def test_a_map_of_beamdyns_channels_finds_their_rotations(tmp_path):
     channels = named("B1N1{0}{1}r", DEFLECTED, **SI) + rotation_channels()
     case = case_of(tmp_path, channels, mapped("pitched", "B1N1{0}{1}r").replace("0.5", "0.6"))

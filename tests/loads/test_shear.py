@@ -153,7 +153,8 @@ def test_a_run_says_where_the_shear_in_its_webs_came_from(tmp_path, spans, sourc
     (section,) = plain_data(summary)["sections"]
     assert section["shear_forces"] == source
     assert section["webs_assessed_in_shear"] is (source == "derived")
-    assert any(warning in each for each in result.warnings)
+    (told,) = (each for each in result.warnings if "shear" in each or "Fx" in each)
+    assert warning in told
     assert ("not assessed in shear" in verdict(summary)[1]) == (source == "missing")
 
 

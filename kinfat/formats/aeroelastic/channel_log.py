@@ -9,6 +9,8 @@ from kinfat.formats.aeroelastic.channels import Channels, some
 from kinfat.formats.stores.load_store import Account
 
 UNRELATED = "not known to bear on the blade's loads"
+BLADED_AXES = "Bladed's output does not tell"
+_OTHER_AXES = re.compile(r"\((principal|user)[a-z ]* axes\)", re.IGNORECASE)
 _BLADE = re.compile(r"blade|root|flap|edge|^\W?spn\d|^\W?b\d\W?n\d", re.IGNORECASE)
 # Resultants of loads that are read, and BeamDyn's applied loads and parts of a load.
 _NO_SECTION_LOAD = re.compile(r"[fm]xy|n\d+_?(p[fm]|[fm]f[bcdgi])[xyz]|aero\b|^ae", re.IGNORECASE)
@@ -74,6 +76,9 @@ class ChannelLog:
             self.pass_over([index], "marked INVALID by the simulation")
         elif is_load and of_blade and is_mapped:
             self.pass_over([index], "blade loads that the channel map does not name")
+        elif is_load and of_blade and (axes := _OTHER_AXES.search(text)):
+            reason = f"{BLADED_AXES} how its {axes[1].lower()} axes lie to the chord"
+            self.drop([index], reason, "Write the loads in Bladed's root axes or aerodynamic axes")
         elif is_load and of_blade:
             reason = "their name, frame or origin is not one that kinfat knows"
             self.drop([index], reason, "If they are section loads, name them in a channel map")

@@ -28,11 +28,12 @@ _ELASTODYN_ALIAS = re.compile(r"b(\d)n(\d{3})([fm])([xyz])(l)?")
 _BEAMDYN_ROOT = re.compile(r"(?:b(\d))?root([fm])([xyz])r")
 _BEAMDYN_NODE = re.compile(r"(?:b(\d))?n(\d|\d{3}_)([fm])([xyz])([lr]|(?<=_..)b)")
 _BEAMDYN_DEFLECTION = re.compile(r"(?:b(\d))?n(\d|\d{3}_)(?:(td[xy]|rd[xyz])r|u([xy])b)")
-_BLADED = re.compile(r"([\d.]+)m-blade(\d)([fm])([xyz])\(rootaxes\)")
+_BLADED = re.compile(r"([\d.]+)m-blade(\d)([fm])([xyz])\((root|aerodynamic)axes\)")
+_HALF_CHORD = re.compile(r"center:\s*c2_?def", re.IGNORECASE)
 _HAWC2 = re.compile(
     r"(?:force|moment)(?:_intp)?\s*(?P<load>[fm])(?P<axis>[xyz])\s*"
     r"mbdy:\s*(?P<body>blade_?(?P<blade>\d?))\s*"
-    r"(?:nodenr:\s*(?P<node>\d{1,4})|s=\s*[\d.]+\s*\[m\]\s*s/s=\s*(?P<span>\d\.?\d*))\s*"
+    r"(?:nodenr:\s*(?P<node>\d{1,4})|s=\s*(?P<metres>\d{1,4}\.?\d*)\s*\[m\]\s*s/s=\s*(?P<span>\d\.?\d*))\s*"
     r"coo:\s*(?P<frame>\S+?)(?:\s*center:\s*(?P<centre>\w+)|\s|$)"
 )
 # OpenFAST puts BeamDyn's blade number before the name that was asked for, sign and all.
@@ -46,6 +47,7 @@ class Place:
     kind: Kind
     number: float = 0.0
     origin: Origin = "reference-axis"
+    share: float | None = None  # HAWC2's s/S, which has two decimals
 
     def __str__(self) -> str:
         formats = {"root": "root", "metres": "{:g} m from the root"}
@@ -168,21 +170,30 @@ def _by_name(index: int, name: str, unit: str) -> LoadChannel | None:
         frame = "chord" if match[5] == "l" else "pitched"
         return channel("BeamDyn", match[1], _beamdyn_place(match[2]), frame, match[3], match[4])
     if match := _BLADED.fullmatch(name):
-        place = Place("metres", float(match[1]), "tension-centre")
-        return channel("Bladed", match[2], place, "pitched", match[3], match[4])
+        at_root = match[5] == "root"
+        place = Place("metres", float(match[1]), "tension-centre" if at_root else "quarter-chord")
+        return channel(
+            "Bladed", match[2], place, "pitched" if at_root else "chord", *match.group(3, 4)
+        )
     return None
+
+
+def stated_origin(description: str) -> Origin | None:
+    """HAWC2's c2_def is the line through the half chords."""
+    return "half-chord" if _HALF_CHORD.search(description) else None
 
 
 def _hawc2(index: int, label: str) -> LoadChannel | None:
     match = _HAWC2.match(label.lower().strip())
-    if not match or not (match["centre"] or "default").startswith(("default", "elastic")):
+    if not match or not (match["centre"] or "default").startswith(("default", "elastic", "c2")):
         return None
+    origin = stated_origin(label) or "tension-centre"
     frames: dict[str, Frame] = {match["body"]: "pitched", "local_aero": "chord"}
     if match["node"]:
         frames["local"], node = "chord", int(match["node"])
-        place = Place("root") if node == 1 else Place("HAWC2 node", node, "tension-centre")
+        place = Place("root") if node == 1 else Place("HAWC2 node", node, origin)
     else:
-        place = Place("span", float(match["span"]), "tension-centre")
+        place = Place("metres", float(match["metres"]), origin, float(match["span"]))
     if match["frame"] not in frames:
         return None
     component, sign = component_of(match["load"], match["axis"], "hawc2")

@@ -46,6 +46,10 @@ def read_channels(
         return hawc2.read_gtsdf(path)
     if _BLADED.fullmatch(suffix):
         return bladed.read_bladed(path)
+    if suffix == ".prj" or re.fullmatch(r"\.[$%][a-z]{2}", suffix):
+        cause = "this is Bladed's project file or one of its logs, which hold no loads"
+        remedy = "Name the output whose header says 'Blade 1 Loads: Root axes', such as .$41"
+        raise InputError(cause, remedy, path)
     if suffix in _FLEX:
         return flex.read_flex(path)
     return load_table.read_load_table(path, time_channel, duration_s)

@@ -1,11 +1,11 @@
 """The keys of a channel map."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from kinfat.base.errors import InputError
-from kinfat.base.schema import Fraction, Model, NonNegative, Positive
+from kinfat.base.schema import Fraction, Model, NonNegative, Number, Positive
 from kinfat.formats.aeroelastic.known_channels import Axes
 from kinfat.loads.frames import Frame, Origin
 
@@ -43,7 +43,13 @@ class ChannelMap(Model):
     time_channel: str | None = None
     wind_channel: str | None = None
     pitch_channel: str | None = None
+    pitch_deg: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    rotor_direction: Literal["clockwise", "anticlockwise"] | None = None
     stations: tuple[MappedStation, ...] = ()
+
+    @property
+    def is_mirrored(self) -> bool:
+        return self.rotor_direction == "anticlockwise"
 
     @model_validator(mode="after")
     def _check_hawc2_nodes(self) -> Self:

@@ -16,6 +16,7 @@ from kinfat.formats.aeroelastic.readers import beamdyn_model, elastodyn
 from kinfat.formats.aeroelastic.readers.htc import Hawc2Nodes, read_htc
 
 _OTHER_LENGTH = 0.03
+_ROUNDING = 0.00501
 
 
 def model_files(mapping: ChannelMap, folder: Path) -> list[Path]:
@@ -39,7 +40,7 @@ class Placing:
         channels: Channels,
     ) -> None:
         self._blade, self._mapping, self._folder, self._channels = blade, mapping, folder, channels
-        self._path = channels.path
+        self._path, self._places = channels.path, places
         self.notes: list[str] = []
         self.remarks: list[str] = []
         self._nodes = None
@@ -63,6 +64,8 @@ class Placing:
         """The span, or else what would tell it."""
         if place.kind in ("root", "span"):
             return place.number, ""
+        if place.share is not None:
+            return min(round(place.number * self._hawc2_share_per_m, 4), 1.0), ""
         if place.kind == "metres":
             return self._by_distance(place)
         if place.kind == "HAWC2 node":
@@ -141,6 +144,23 @@ class Placing:
         nodes = read_htc(self._folder / str(self._mapping.htc)).nodes(self._blade)
         self._compare_length("The htc file's", nodes.length_m)
         return nodes
+
+    @cached_property
+    def _hawc2_share_per_m(self) -> float:
+        """HAWC2 rounds s and s/S to two decimals. Together they bound the length S."""
+        pairs = [(each.number, each.share) for each in self._places if each.share is not None]
+        metres, shares = np.array(pairs).T
+        if metres.max() <= _ROUNDING:
+            return 0.0
+        least = float(((shares - _ROUNDING) / (metres + _ROUNDING)).max())
+        most = float(((shares + _ROUNDING) / np.maximum(metres - _ROUNDING, 1e-9)).min())
+        if least > most:
+            cause = "the s and s/S of its sensors fit no one length of the blade"
+            raise InputError(cause, "Copy the file again, or give a channel map", self._path)
+        known_m = self._hawc2.length_m if self._mapping.htc else self._mapping.blade_length_m
+        per_m = float(np.clip(1 / known_m, least, most)) if known_m else (least + most) / 2
+        self._compare_length("HAWC2's", 1 / per_m)
+        return min(per_m, 1 / float(metres.max()))
 
     @cached_property
     def _structural_twist(self) -> tuple[Floats, Floats] | None:

@@ -17,6 +17,7 @@ from kinfat.formats.aeroelastic.known_channels import (
     as_asked,
     component_of,
     recognise,
+    stated_origin,
 )
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
 from kinfat.formats.aeroelastic.placing import Placing
@@ -78,12 +79,24 @@ def find_stations(
         stations.append(FoundStation(place, span, frame, chosen, advice, twist))
     log.notes += placing.notes
     log.remarks += placing.remarks
-    stations.sort(
-        key=lambda s: (s.span is None, s.span, len(s.missing), s.place.number, s.place.kind),
-    )
+    stations.sort(key=_preference)
     if any(placing.list_of(station.place) for station in stations):
         _check_listed_spans(channels, stations, placing, log)
     return stations
+
+
+def _preference(station: FoundStation) -> tuple[object, ...]:
+    """From the root. At one span the most complete comes first, whatever the file's order."""
+    span, place = station.span, station.place
+    return (
+        span is None,
+        span,
+        len(station.missing),
+        place.kind != "root",
+        place.number,
+        place.kind,
+        place.origin,
+    )
 
 
 def _check_listed_spans(
@@ -101,7 +114,7 @@ def _check_listed_spans(
         if not (key and largest and span > inner):
             continue
         share = size / largest
-        found = f"{key} puts {place} at span {span:.4g}, where its moment is {share:.2g} of that at {first}"
+        found = f"{key} puts {place} at span {span:.4g}, with {share:.2g} of the moment at {first}"
         remedy = "Give one span for each of the simulation's nodes, or name its input file"
         if share < min(_UNLOADED, ((1 - span) / (1 - inner)) ** _STEEPEST):
             raise InputError(f"{found}: as little as at the tip", remedy, channels.path)
@@ -159,7 +172,7 @@ def _one_blade(
 
 def _mapped(channels: Channels, mapping: ChannelMap) -> list[LoadChannel]:
     found = []
-    untwisted = {each.index for each in recognise(channels) if each.frame == "untwisted"}
+    known = {each.index: each for each in recognise(channels)}
     for station in mapping.stations:
         if (
             not (station.Mx or station.My)
@@ -167,10 +180,17 @@ def _mapped(channels: Channels, mapping: ChannelMap) -> list[LoadChannel]:
         ):
             cause = f"the station at span {station.span:g} has no bending moment, or comes twice"
             raise InputError(cause, "Give each span once, with Mx or My", place="stations")
-        place = Place("span", station.span, station.origin)
         frame, moment = station.frame, as_asked(channels, station.My or station.Mx or "")
-        if frame == "pitched" and moment.number in untwisted:
+        own, origin = known.get(moment.number), station.origin
+        if frame == "pitched" and own and own.frame == "untwisted":
             frame = "untwisted"  # what a map that calls ElastoDyn's NT channels pitched means
+        if origin == "reference-axis":  # the default gives way to what the channel says
+            origin = (
+                own.place.origin
+                if own
+                else stated_origin(channels.description(moment.number)) or origin
+            )
+        place = Place("span", station.span, origin)
         for label in COMPONENTS:
             if name := getattr(station, label):
                 component, sign = component_of(label[0], label[1], station.axes)

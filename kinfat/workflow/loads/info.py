@@ -1,5 +1,6 @@
 """What a load file holds, as plain data, before anything is run."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from kinfat.base.arrays import Floats
 from kinfat.base.errors import InputError
-from kinfat.formats.aeroelastic.channel_map import station_loads, survey
+from kinfat.formats.aeroelastic.channel_map import pitch, station_loads, survey
 from kinfat.formats.aeroelastic.channels import Channels
 from kinfat.formats.aeroelastic.load_files import is_store, read_channels
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
@@ -38,7 +39,7 @@ def describe(path: Path, mapping: ChannelMap, folder: Path) -> dict[str, Any]:
         {
             "place": str(station.place),
             "span": station.span,
-            "frame": "pitched, from coned" if station.frame == "coned" else station.frame,
+            "frame": _frame(channels, station, mapping),
             "origin": station.place.origin,
             "has_rotations": seen.rotations.get(station) is not None,
             "channels": {
@@ -56,6 +57,13 @@ def describe(path: Path, mapping: ChannelMap, folder: Path) -> dict[str, Any]:
         "unused_channels": _unused([seen.account]),
         "notes": [*seen.notes, *seen.account.remarks],
     }
+
+
+def _frame(channels: Channels, station: FoundStation, mapping: ChannelMap) -> str:
+    with suppress(InputError):  # a bad pitch is refused with the loads
+        if station.frame == "coned" and pitch(channels, station, mapping) is not None:
+            return "pitched, from coned"
+    return station.frame
 
 
 def _station_ranges(

@@ -75,10 +75,18 @@ class StationLoads:
         self, blade: BladeSource, length_m: float | None
     ) -> tuple[tuple[Slope, ...], ...]:
         """The neighbours of each block that lacks a shear force."""
-        return tuple(
-            _slopes(source, loads, blade, length_m) if length_m and lacking(loads).any() else ()
-            for source, (_, loads) in zip(self.sources, _read(self.sources), strict=True)
-        )
+        found = []
+        for source, (_, loads) in zip(self.sources, _read(self.sources), strict=True):
+            lacks = lacking(loads).any()
+            found.append(_slopes(source, loads, blade, length_m) if length_m and lacks else ())
+            if lacks and "web" not in source.station.section.sides:  # else `warn_of_shear` tells
+                fate = (
+                    "derived from the change of moment between stations"
+                    if found[-1]
+                    else "left out"
+                )
+                warn(f"The loads lack shear forces at a section with no webs, so these are {fate}.")
+        return tuple(found)
 
 
 def warn_of_deflection(stations: Sequence[StationLoads]) -> None:

@@ -11,6 +11,9 @@ from kinfat.formats.aeroelastic.channel_map import to_block
 from kinfat.formats.aeroelastic.load_files import read_channels
 from kinfat.formats.aeroelastic.map_keys import ChannelMap
 from kinfat.formats.aeroelastic.placing import model_files
+from tests.load_forms import CHORD, mapped
+from tests.loads.bent_blade import error
+from tests.loads.test_origins import about, on_airfoil
 
 # The elements are 5, 5 and 10 m long, and the first leans, so spans are not shares of z.
 BODIES = """
@@ -91,7 +94,7 @@ def test_loads_that_cannot_be_placed_or_turned_are_named(cli, tmp_path):
     assert all(word in notes for word in ("nodenr: 2", "nodenr: 3", "coo: hub1", "hawc2_spans"))
     assert "tower" not in notes
     shown = cli("loads", "info", tmp_path / "a.sel").out
-    assert "unplaced" in shown and "not checked against its manual" in shown
+    assert "unplaced" in shown and "towards the leading edge" in shown
 
 
 def test_an_htc_file_may_continue_in_others_and_copy_a_body(cli, tmp_path):
@@ -136,6 +139,57 @@ def test_a_list_of_spans_that_does_not_fit_the_loads_is_refused(tmp_path):
 def test_a_list_of_spans_must_begin_at_the_root():
     with pytest.raises(InputError, match="every node from node 1"):
         ChannelMap.parse({"hawc2_spans": [0.25, 0.5]})
+
+
+def interpolated(metres, length_m, loads=(0, 0, 0, 1e3, 2e3, 0), centre="default", frame="blade1"):
+    """`loads` have kinfat's axes."""
+    fx, fy, fz, mx, my, mz = np.array(loads) / 1e3
+    where = f"Mbdy:blade1 s={metres:7.2f}[m] s/S={metres / length_m:7.2f} coo: {frame}"
+    kinds = ("F", "kN", "Force", (-fy, fx, fz)), ("M", "kNm", "Moment", (-my, mx, mz))
+    return [
+        (f"{k}{a} coo: {frame}", unit, f"{word}_intp  {k}{a} {where} center:{centre}", value)
+        for k, unit, word, values in kinds
+        for a, value in zip("xyz", values, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "tolerance"),
+    [({}, 2e-3), ({"blade_length_m": 83.0}, 1e-4), ({"blade_length_m": 60.0}, 4e-3)],
+)
+def test_sensors_are_placed_by_their_distance_and_not_its_rounded_share(tmp_path, keys, tolerance):
+    metres = np.array([0, 0.3, 20.4, 20.9, 61.7, 81.8, 82.5])
+    block = read(tmp_path, [c for at in metres for c in interpolated(at, 83)], **keys)
+    assert [s.span for s in block.stations] == approx(metres / 83, abs=tolerance)
+    assert any("m long" in note for note in block.notes) == (60.0 in keys.values())
+
+
+def test_distances_that_fit_no_length_are_refused(tmp_path):
+    with pytest.raises(InputError, match="fit no one length"):
+        read(tmp_path, interpolated(20, 80) + interpolated(40, 60))
+
+
+@pytest.mark.parametrize(
+    ("frame", "keys"),
+    [
+        ("blade1", ""),
+        ("local_aero", ""),
+        *(
+            (f, mapped("pitched", f"{{0}}{{1}} coo: {f}", 'axes = "hawc2"'))
+            for f in ("blade1", "a")
+        ),
+    ],
+)
+def test_loads_at_c2def_are_moved_from_the_half_chord(tmp_path, frame, keys):
+    file = write(tmp_path, interpolated(10, 20, about("half-chord")[:, 0], "c2def", frame))
+    assert error(on_airfoil(tmp_path, file.name, keys)[0][:, 0], CHORD[:, 0]) < 1e-5
+
+
+def test_moments_at_c2def_without_their_forces_draw_a_warning(tmp_path):
+    whole = interpolated(10, 20, centre="c2def")
+    for channels in (whole, whole[3:]):
+        notes = " ".join(read(tmp_path, channels).notes)
+        assert ("Without Fz" in notes) == (channels is not whole)
 
 
 GRID = [

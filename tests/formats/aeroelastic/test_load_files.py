@@ -9,7 +9,9 @@ from scipy import stats
 import kinfat
 from kinfat import InputError, Weibull
 from kinfat.base.constants import YEAR
+from kinfat.formats.aeroelastic.channel_map import to_block
 from kinfat.formats.aeroelastic.load_files import read_channels
+from kinfat.formats.aeroelastic.map_keys import ChannelMap
 from kinfat.loads.wind import BlockInfo, share_out
 from tests.builders import (
     assess,
@@ -30,10 +32,13 @@ from tests.load_forms import (
     TIME,
     TWIST,
     mapped,
+    unturned,
     write_bladed,
     write_plain_store,
     write_table,
 )
+from tests.loads.bent_blade import error
+from tests.loads.test_origins import about, on_airfoil
 
 
 def run(folder, file, loads=""):
@@ -107,6 +112,59 @@ def test_bladeds_loads_act_at_the_tension_centre(tmp_path):
     )  # no bending
 
 
+def test_bladeds_aerodynamic_axes_are_the_chord_frame_at_the_quarter_chord(tmp_path):
+    file = write_bladed(tmp_path / "a.$41", about("quarter-chord"), "Aerodynamic")
+    assert error(on_airfoil(tmp_path, file.name)[0], CHORD) < 1e-5
+    assert (
+        to_block(read_channels(file), "a", ChannelMap(blade_length_m=20), tmp_path)
+        .stations[0]
+        .frame
+        == "chord"
+    )
+
+
+@pytest.mark.parametrize("axes", ["Principal", "Principal elastic", "User"])
+def test_bladeds_other_axes_are_refused_by_name(tmp_path, axes):
+    with pytest.raises(InputError, match=f"its {axes.split()[0].lower()} axes.*root axes"):
+        run(tmp_path, write_bladed(tmp_path / "a.$41", axes=axes))
+
+
+@pytest.mark.parametrize("ending", ["$PJ", "prj", "$TE"])
+def test_bladeds_project_file_is_refused_by_name(cli, tmp_path, ending):
+    (file := tmp_path / f"a.{ending}").write_text("Time,RootMyb1 (kNm)\n0,1\n1,2\n")
+    assert "Bladed's project file" in cli("loads", "info", file, expect=2).err
+
+
+def test_the_loads_of_an_anticlockwise_rotor_are_mirrored(tmp_path):
+    """Point forces on the blade and on its mirror image give the two sets of loads."""
+    random = np.random.default_rng(0)
+    points, forces = random.normal(size=(3, 1, 3)), 1e4 * random.normal(size=(3, len(TIME), 3))
+
+    def resultant(side):
+        arms, pulls = points * [1, side, 1], forces * [1, side, 1]
+        return np.hstack([pulls.sum(axis=0), np.cross(arms, pulls).sum(axis=0)]).T
+
+    for direction, side in ((None, 1), ("clockwise", 1), ("anticlockwise", -1)):
+        channels = read_channels(write_bladed(tmp_path / "a.$41", resultant(side)))
+        keys = ChannelMap(blade_length_m=20, rotor_direction=direction)
+        block = to_block(channels, "a", keys, tmp_path)
+        assert block.loads[0] == approx(resultant(1), rel=1e-6)
+        assert any("rotor_direction" in note for note in block.notes) == (direction is None)
+
+
+def test_coned_loads_with_no_pitch_are_listed_and_a_key_gives_one(cli, tmp_path, expected):
+    coned = unturned(PITCHED, 7)
+    file = write_out(tmp_path / "a.out", TIME, named("Root{0}{1}c1", coned))
+    found = cli("loads", "info", file, "--json").json
+    assert found["stations"][0]["frame"] == "coned" and "pitch_deg" in found["notes"][0]
+    assert found["stations"][0]["ranges"]["My"] == approx([coned[4].min(), coned[4].max()])
+    (section,) = run(tmp_path, file, "pitch_deg = 7").sections
+    assert section.plies.phi == approx(expected(tmp_path), rel=1e-4)
+    write_out(file, TIME, [*named("Root{0}{1}c1", coned), ("BldPitch1", "deg", 7 + 0 * TIME)])
+    block = to_block(read_channels(file), "a", ChannelMap(pitch_deg=0), tmp_path)
+    assert block.loads[0] == approx(PITCHED, abs=0.01) and "is not used" in block.notes[0]
+
+
 def test_aerodyns_loads_per_length_are_never_section_loads(tmp_path):
     file = write_out(
         tmp_path / "a.out",
@@ -123,9 +181,10 @@ def test_moments_alone_run_and_the_missing_loads_are_named(tmp_path):
     channels = [("RootMEdg1", "kN-m", PITCHED[3] / 1e3), ("RootMFlp1", "kN-m", PITCHED[4] / 1e3)]
     result = run(tmp_path, write_out(tmp_path / "a.out", TIME, channels))
     assert any(
-        warning.startswith("Fx, Fy, Fz, Mz are not in the load files")
-        for warning in result.warnings
+        warning.startswith("Fz, Mz are not in the load files") for warning in result.warnings
     )
+    (shear,) = (each for each in result.warnings if "shear force" in each or "Fx" in each)
+    assert "no webs, so these are left out" in shear
     assert result.sections[0].plies.phi.max() > 0
 
 
