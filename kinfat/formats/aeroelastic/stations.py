@@ -31,6 +31,12 @@ _FIXED_AT_ROOT = ("pitched", "coned")
 _OTHER_MOMENT = 0.1  # between two stations at one span, as a share of the larger
 # A blade's moment falls as the second to fourth power of the distance from its tip.
 _STEEPEST, _UNLOADED = 5, 0.01
+_RESIDUAL = 1e-5  # of the root's moment; a tip's section is weaker by about as much
+_TIP_NOT_FREE = (
+    "BeamDyn gives a bending moment at the tip. Unless a load was applied there, it is the error "
+    "of its elements, and the outermost stations may seem to fail from it. Raise order_elem, or "
+    "leave them out of analysis.spans."
+)
 
 
 @dataclass(frozen=True)
@@ -80,8 +86,8 @@ def find_stations(
     log.notes += placing.notes
     log.remarks += placing.remarks
     stations.sort(key=_preference)
-    if any(placing.list_of(station.place) for station in stations):
-        _check_listed_spans(channels, stations, placing, log)
+    if any(placing.list_of(s.place) or _is_beamdyns_tip(s.place, s.span) for s in stations):
+        _check_moments(channels, stations, placing, log)
     return stations
 
 
@@ -99,7 +105,11 @@ def _preference(station: FoundStation) -> tuple[object, ...]:
     )
 
 
-def _check_listed_spans(
+def _is_beamdyns_tip(place: Place, span: float | None) -> bool:
+    return span == 1 and place.kind.startswith("beamdyn")
+
+
+def _check_moments(
     channels: Channels, stations: Sequence[FoundStation], placing: Placing, log: ChannelLog
 ) -> None:
     """A file need not show how many nodes there are, but its moments vanish at the tip."""
@@ -111,6 +121,8 @@ def _check_listed_spans(
             sizes += [] if station.span is None else [(station.span, size, station.place)]
     for span, size, place in sizes[1:]:
         (inner, largest, first), key = sizes[0], placing.list_of(place)
+        if _is_beamdyns_tip(place, span) and size > _RESIDUAL * largest:
+            log.notes.append(_TIP_NOT_FREE)
         if not (key and largest and span > inner):
             continue
         share = size / largest

@@ -165,6 +165,13 @@ def test_a_list_of_the_right_length_is_held_against_the_loads(tmp_path, spans, m
         read(write_loads(tmp_path, LOBATTO), beamdyn_spans=list(map(float, spans)))
 
 
+def test_a_moment_at_beamdyns_free_tip_draws_a_warning(tmp_path):
+    write_model(tmp_path)
+    for last in (1, 0.99):  # the second leaves 1e-4 of the root's moment at the tip
+        notes = read(write_loads(tmp_path, [*LOBATTO[:4], last]), beamdyn="bd.dat").notes
+        assert any("moment at the tip" in note for note in notes) == (last < 1)
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("openfast"), reason="OpenFAST 5 is not on the PATH")
 @pytest.mark.parametrize(("quadrature", "output"), [(1, "run.out"), (2, "run.outb")])
