@@ -10,10 +10,13 @@ from kinfat.cli.terminal import AsJson
 
 def equivalent_load(
     files: Annotated[list[str], typer.Argument(help="Simulation outputs, or tables.")],
-    channel: Annotated[str, typer.Option(help="A channel's name; with --around, that of Mx.")],
-    m: Annotated[float, typer.Option("--m", help="The S-N slope.")],
+    channel: Annotated[
+        list[str], typer.Option(help="A channel's name; with --around, that of Mx. Repeatable.")
+    ],
+    m: Annotated[list[float], typer.Option("--m", help="The S-N slope. Repeatable.")],
     around: Annotated[
-        str | None, typer.Option(help="The My channel: count around all directions.")
+        list[str] | None,
+        typer.Option(help="The My of each --channel, in order: count around all directions."),
     ] = None,
     residue: Annotated[
         str, typer.Option(help="half, or closed for a block that repeats.")
@@ -39,14 +42,23 @@ def equivalent_load(
 
     site = None if mean_wind_speed is None else Weibull(mean_wind_speed, weibull_shape)
     counting = Counting(
-        channel, m, around, cast(Any, residue), min_range, skip, duration, wind_channel
+        channel, m, around or (), cast(Any, residue), min_range, skip, duration, wind_channel
     )
-    found = equivalent_loads(find_files(files), counting, site, years, reference_cycles)
+    results = equivalent_loads(find_files(files), counting, site, years, reference_cycles)
     if as_json:
-        terminal.print_json(found)
+        # No one of several results may pass for the whole answer.
+        terminal.print_json((results[0] if len(results) == 1 else {}) | {"results": results})
         return
-    unit = found["unit"]
-    terminal.say(f"1 Hz damage-equivalent ranges (peak to trough), m = {m:g}, residue {residue}:")
+    for found in results:
+        _print(found)
+
+
+def _print(found: dict[str, Any]) -> None:
+    unit, around, site = found["unit"], found.get("around"), "lifetime_range" in found
+    terminal.say(
+        f"{found['channel']}{f' and {around}' if around else ''}, m = {found['m']:g}: "
+        f"1 Hz damage-equivalent ranges (peak to trough), residue {found['residue']}:"
+    )
     terminal.print_table(
         ["File", "Wind, m/s", f"Range, {unit}"],
         (
@@ -65,6 +77,6 @@ def equivalent_load(
         terminal.say(f"All files, weighted {weighted}: {found['del_range']:,.5g} {unit}")
     if site:
         terminal.say(
-            f"Range for {reference_cycles:g} cycles in {years:g} years: "
+            f"Range for {found['reference_cycles']:g} cycles in {found['years']:g} years: "
             f"{found['lifetime_range']:,.5g} {unit}"
         )

@@ -1,5 +1,7 @@
 """Damage-equivalent loads. All are ranges, peak to trough, with no mean-stress correction."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kinfat.base.arrays import Floats
@@ -7,12 +9,13 @@ from kinfat.base.errors import require_positive
 from kinfat.miner.rainflow import Residue, rainflow
 
 
-def one_hertz_range(
-    time: Floats, signal: Floats, slope: float, residue: Residue = "half", min_range: float = 0.0
-) -> float:
-    """The range that does the signal's damage at one cycle a second."""
-    require_positive(m=slope)
-    return rainflow(signal, residue, min_range).equivalent_range(slope, float(time[-1] - time[0]))
+def one_hertz_ranges(
+    time: Floats, signal: Floats, slopes: Sequence[float], residue: Residue, min_range: float
+) -> list[float]:
+    """For each slope, the range that does the signal's damage at one cycle a second."""
+    require_positive(m=float(np.min(slopes)))
+    cycles = rainflow(signal, residue, min_range)
+    return [cycles.equivalent_range(slope, float(time[-1] - time[0])) for slope in slopes]
 
 
 def lifetime_range(

@@ -1,9 +1,9 @@
-"""Damage-equivalent loads of a channel in one or more files."""
+"""Damage-equivalent loads of channels in one or more files."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from kinfat.formats.aeroelastic.known_channels import as_asked
 from kinfat.formats.aeroelastic.load_files import is_store, read_channels
 from kinfat.formats.aeroelastic.wind_sensors import ABOUT_WIND, find_wind
 from kinfat.loads.wind import BlockInfo, Weibull, share_out
-from kinfat.miner.equivalent import bending_directions, lifetime_range, one_hertz_range
+from kinfat.miner.equivalent import bending_directions, lifetime_range, one_hertz_ranges
 from kinfat.miner.rainflow import Residue
 
 DIRECTIONS_DEG = np.arange(0.0, 180.0, 10.0)  # a range is the same from the opposite side
@@ -24,16 +24,37 @@ DIRECTIONS_DEG = np.arange(0.0, 180.0, 10.0)  # a range is the same from the opp
 
 @dataclass(frozen=True)
 class Counting:
-    """With a second channel, `around`, the two are Mx and My, and all directions are counted."""
+    """Each channel is counted at each slope.
 
-    channel: str
-    slope: float
-    around: str | None = None
+    With `around`, each channel is an Mx and has its My there, and all directions are counted.
+    """
+
+    channels: Sequence[str]
+    slopes: Sequence[float]
+    around: Sequence[str] = ()
     residue: Residue = "half"
     min_range: float = 0.0
     skip_s: float = 0.0
     duration_s: float | None = None  # of a table with no time
     wind_channel: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.around and len(self.around) != len(self.channels):
+            raise InputError(
+                f"there are {len(self.channels)} of --channel and {len(self.around)} of --around",
+                "Give one --around for each --channel, in the same order",
+            )
+
+    @property
+    def subjects(self) -> list[tuple[str, ...]]:
+        """Each channel, with its My if it has one."""
+        lists = [self.channels, self.around] if self.around else [self.channels]
+        return list(zip(*lists, strict=True))
+
+
+class _Counted(NamedTuple):
+    units: list[str]
+    ranges: Floats  # by direction and slope
 
 
 def equivalent_loads(
@@ -42,68 +63,83 @@ def equivalent_loads(
     site: Weibull | None,
     years: float,
     reference_cycles: float,
-) -> dict[str, Any]:
-    """`del_range` is the 1 Hz range of all files together, in their own unit."""
-    infos, stated, rows = zip(
+) -> list[dict[str, Any]]:
+    """For each channel and slope. `del_range` is at 1 Hz, of all files, in their own unit."""
+    infos, by_file = zip(
         *(_count_file(path, counting, site is not None) for path in files), strict=True
     )
-    if len({units.plain(unit) for each in stated for unit in each}) > 1:
-        found = ", ".join(sorted({unit for each in stated for unit in each}))
-        raise InputError(f"the channels are in different units ({found})", "Count them apart")
-    durations, ranges = np.array([info.duration_s for info in infos]), np.array(rows)
+    durations = np.array([info.duration_s for info in infos])
     shares = share_out(infos, site).time_shares if site else durations / durations.sum()
     if shares.sum() < 0.999:
         warn(f"No file covers {1 - shares.sum():.1%} of the life; that time does no damage.")
-    together = lifetime_range(ranges, shares, counting.slope, 1.0, 1.0)
-    result = {
-        "channel": counting.channel,
-        "unit": stated[0][0],
-        "m": counting.slope,
-        "residue": counting.residue,
-        "reference_frequency_hz": 1.0,
-        "del_range": together.max(),
-        "files": [
-            {
-                "file": path,
-                "duration_s": info.duration_s,
-                "wind_speed": info.wind_speed,
-                "del_range": row.max(),
+    results = []
+    for names, counted in zip(counting.subjects, zip(*by_file, strict=True), strict=True):
+        unit = _one_unit(names, [unit for each in counted for unit in each.units])
+        for number, slope in enumerate(counting.slopes):
+            ranges = np.array([each.ranges[:, number] for each in counted])
+            together = lifetime_range(ranges, shares, slope, 1.0, 1.0)
+            result = {
+                "channel": names[0],
+                "unit": unit,
+                "m": slope,
+                "residue": counting.residue,
+                "reference_frequency_hz": 1.0,
+                "del_range": together.max(),
+                "files": [
+                    {
+                        "file": path,
+                        "duration_s": info.duration_s,
+                        "wind_speed": info.wind_speed,
+                        "del_range": row.max(),
+                    }
+                    for path, info, row in zip(files, infos, ranges, strict=True)
+                ],
             }
-            for path, info, row in zip(files, infos, ranges, strict=True)
-        ],
-    }
-    if counting.around:
-        result |= {"directions_deg": DIRECTIONS_DEG, "del_range_by_direction": together}
-    if site:
-        lifetime = lifetime_range(ranges, shares, counting.slope, years * YEAR, reference_cycles)
-        result |= {
-            "lifetime_range": lifetime.max(),
-            "years": years,
-            "reference_cycles": reference_cycles,
-        }
-    return result
+            if counting.around:
+                result |= {"around": names[1], "directions_deg": DIRECTIONS_DEG}
+                result |= {"del_range_by_direction": together}
+            if site:
+                lifetime = lifetime_range(ranges, shares, slope, years * YEAR, reference_cycles)
+                result |= {"lifetime_range": lifetime.max(), "years": years}
+                result |= {"reference_cycles": reference_cycles}
+            results.append(result)
+    if counting.min_range and len({units.plain(each["unit"]) for each in results}) > 1:
+        warn(f"--min-range is {counting.min_range:g} in each channel's own unit, and they differ.")
+    return results
+
+
+def _one_unit(names: Sequence[str], stated: list[str]) -> str:
+    if len(set(map(units.plain, stated))) > 1:
+        found = f"{' and '.join(names)}: {', '.join(sorted(set(stated)))}"
+        raise InputError(f"the channels are in different units ({found})", "Count them apart")
+    return stated[0]
 
 
 def _count_file(
     path: Path, counting: Counting, needs_wind: bool
-) -> tuple[BlockInfo, list[str], Floats]:
+) -> tuple[BlockInfo, list[_Counted]]:
     if is_store(path):
         raise InputError(
             "a load store has no named channels", "Give the files it was made from", path
         )
     channels = _read(path, counting.duration_s).after(counting.skip_s)
-    asked = [as_asked(channels, name) for name in (counting.channel, counting.around) if name]
-    indices = [index for index, _ in asked]
+    counted = [_count(channels, names, counting) for names in counting.subjects]
+    wind = _wind_speed(channels, counting.wind_channel) if needs_wind else None
+    return BlockInfo(path.name, channels.duration_s, wind), counted
+
+
+def _count(channels: Channels, names: Sequence[str], counting: Counting) -> _Counted:
+    asked = [as_asked(channels, name) for name in names]
     signals = np.array([sign * channels.values(index) for index, sign in asked])
-    if any(channels.is_invalid(index) for index in indices):
-        raise InputError("the simulation marks the channel as INVALID", "Choose another", path)
+    for name, (index, _) in zip(names, asked, strict=True):
+        if channels.is_invalid(index):
+            cause = f"the simulation marks the channel as INVALID ({name})"
+            raise InputError(cause, "Choose another", channels.path)
     if counting.around:
         signals = bending_directions(signals[0], signals[1], DIRECTIONS_DEG)
-    options = counting.slope, counting.residue, counting.min_range
-    wind = _wind_speed(channels, counting.wind_channel) if needs_wind else None
-    info = BlockInfo(path.name, channels.duration_s, wind)
-    ranges = np.array([one_hertz_range(channels.time, signal, *options) for signal in signals])
-    return info, [channels.units[index] for index in indices], ranges
+    options = counting.slopes, counting.residue, counting.min_range
+    ranges = np.array([one_hertz_ranges(channels.time, signal, *options) for signal in signals])
+    return _Counted([channels.units[index] for index, _ in asked], ranges)
 
 
 def _read(path: Path, duration_s: float | None) -> Channels:
