@@ -39,7 +39,12 @@ def sn(
     as_json: AsJson = False,
 ) -> None:
     """Fit S-N curves and a constant life diagram to coupons."""
-    from kinfat.coupons.sn_fit import SHORTEST_LIFE_SHOWN, fit_sn_curves, warn_of_untested_sign
+    from kinfat.coupons.sn_fit import (
+        SHORTEST_LIFE_SHOWN,
+        fit_sn_curves,
+        survival_bounds,
+        warn_of_untested_sign,
+    )
     from kinfat.formats.material_files import save_diagram
     from kinfat.formats.tables.coupons.reader import read_coupon_table
     from kinfat.miner.diagrams import PiecewiseDiagram
@@ -54,9 +59,9 @@ def sn(
             tensile_strength_mpa=tensile_strength,
             compressive_strength_mpa=compressive_strength,
         )
+        if survival is not None:
+            fitted = survival_bounds(fitted, survival, confidence)
     unfitted = sorted({t.group[1] for t in table.tests if t.kind == "fatigue"} - set(fitted))
-    if survival is not None:
-        fitted = {r: curve.at_survival(survival, confidence) for r, curve in fitted.items()}
     if output:
         if tensile_strength is None or compressive_strength is None:
             raise InputError(
@@ -67,11 +72,11 @@ def sn(
             tensile_strength, abs(compressive_strength), tuple(fitted.items())
         )
         warn_of_untested_sign(fitted)
-        save_diagram(
-            diagram, output, f"{form} S-N curves of {tests.name}, at survival {survival or 0.5}."
-        )
+        basis = f"{survival} and confidence {confidence}" if survival else "0.5"
+        save_diagram(diagram, output, f"{form} S-N curves of {tests.name}, at survival {basis}.")
     if as_json:
-        curves = [{"r": r, **vars(curve)} for r, curve in fitted.items()]
+        keys = "cycles", "peaks", "logarithmic", "scatter", "failures"
+        curves = [{"r": r} | {k: getattr(curve, k) for k in keys} for r, curve in fitted.items()]
         found = {"survival": survival, "curves": curves, "left_out_r": unfitted}
         terminal.print_json(found | table_options.account([table]))
         return

@@ -71,6 +71,24 @@ def fit_sn_curves(
     return curves
 
 
+def survival_bounds(
+    curves: dict[float, SNCurve], probability: float, confidence: float
+) -> dict[float, SNCurve]:
+    """An R value whose slope is too uncertain for a bound is left out, with a warning."""
+    bounds, faults = {}, []
+    for r, curve in curves.items():
+        try:
+            bounds[r] = curve.at_survival(probability, confidence)
+        except InputError as error:
+            error.place = f"R = {r:g}"
+            faults.append(error)
+    if not bounds:
+        raise faults[0]
+    for fault in faults:
+        warn(f"{fault.place} is left out, since it has no bound: {fault.cause}.")
+    return bounds
+
+
 def warn_of_untested_sign(ratios: Collection[float]) -> None:
     """A diagram runs from its last curve to the static strength, as if that never fell."""
     for sign, untested in (

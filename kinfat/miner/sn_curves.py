@@ -1,16 +1,19 @@
 """S-N curves, and their fit to coupons with run-outs."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kinfat.base.arrays import Bools, Floats
-from kinfat.base.errors import InputError
+from kinfat.base.arrays import Floats
+from kinfat.base.errors import InputError, warn
+from kinfat.miner.life_regression import Regression, broken_line, regress
 
 Form = Literal["power", "log-linear", "segmented"]
+_KNOTS = np.sinh(np.linspace(3, -3, 25))  # of a bound, in half widths of the data from its middle
+_LOG_LIVES = 0, 12  # between which a bound has knots outside the data
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,8 @@ class SNCurve:
     logarithmic: bool = True
     scatter: float = 0.0
     failures: int = 0
+    # Behind a fitted curve: one for each knee that was tried.
+    _fits: tuple[Regression, ...] = field(default=(), init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if (
@@ -65,14 +70,20 @@ class SNCurve:
         return cls((1.0, 10.0), (intercept, intercept * 10 ** (-1 / slope)))
 
     def peak_at(self, cycles: ArrayLike) -> Floats:
-        heights = _line(np.log10(cycles), np.log10(self.cycles), self._height(self.peaks))
+        heights = broken_line(np.log10(cycles), np.log10(self.cycles), self._height(self.peaks))
         return 10**heights if self.logarithmic else np.maximum(heights, 0.0)
 
     def cycles_at(self, peak: ArrayLike) -> Floats:
-        return 10 ** _line(-self._height(peak), -self._height(self.peaks), np.log10(self.cycles))
+        return 10 ** broken_line(
+            -self._height(peak), -self._height(self.peaks), np.log10(self.cycles)
+        )
 
     def at_survival(self, probability: float, confidence: float = 0.95) -> "SNCurve":
-        """The curve that this share of coupons outlives: a one-sided normal tolerance bound."""
+        """The curve that this share of coupons outlives: a one-sided normal tolerance bound.
+
+        It holds with this confidence at each stress, and widens away from the coupons, since the
+        slope is uncertain. A curve that was not fitted is only shifted, with a warning.
+        """
         from scipy import stats
 
         if not (0 < probability < 1 and 0 < confidence < 1) or self.failures < 3:
@@ -80,18 +91,56 @@ class SNCurve:
                 "a survival bound needs a fitted curve, and probabilities between 0 and 1",
                 "Give them as fractions, such as 0.95",
             )
+        if self._fits:
+            heights, lives = self._bound(probability, confidence)
+            peaks = 10**heights if self.logarithmic else heights
+            return replace(self, cycles=tuple((10**lives).tolist()), peaks=tuple(peaks.tolist()))
+        warn("This curve has no coupons behind it, so its bound takes the slope as certain.")
         root, freedom = math.sqrt(self.failures), max(self.failures - len(self.cycles), 1)
         factor = stats.nct.ppf(confidence, freedom, stats.norm.ppf(probability) * root) / root
         shift = float(10 ** (-factor * self.scatter))
         return replace(self, cycles=tuple(shift * cycles for cycles in self.cycles))
 
+    def _bound(self, probability: float, confidence: float) -> tuple[Floats, Floats]:
+        """Heights and log lives of a broken line that is nowhere above the bound.
+
+        The bound is the lowest of all knees within the likelihood interval. Between knees it is
+        concave, so its chords lie under it. So do lines from its ends at the slopes it tends to.
+        """
+        from scipy import stats
+
+        limit = min(fit.cost for fit in self._fits) + stats.chi2.ppf(confidence, 1) / 2
+        fits = [fit for fit in self._fits if fit.cost <= limit]
+
+        def bound(heights: Floats) -> Floats:
+            each = [fit.lower_bound(heights, probability, confidence) for fit in fits]
+            return np.min(each, axis=0)
+
+        knees = np.concatenate([fit.knots for fit in fits])
+        middle, half = (knees.max() + knees.min()) / 2, np.ptp(knees) / 2
+        far = bound(middle + half * np.array([2e4, 1e4, -1e4, -2e4]))
+        above, _, below = np.diff(far) / (half * 1e4)
+        if not (below > 0 and above > 0):
+            raise InputError(
+                f"at a confidence of {confidence:g}, the coupons do not show that life rises as "
+                "the stress falls",
+                "Give more coupons over a wider range of stress, or fit a form with no knee",
+            )
+        heights = np.unique(np.round([*(middle + half * _KNOTS), *knees], 9))[::-1]
+        lives, inside = bound(heights), np.abs(heights - middle) < half * 1.001
+        kept = inside | ((lives > _LOG_LIVES[0]) & (lives < _LOG_LIVES[1]))
+        kept &= self.logarithmic | (heights > 0)
+        heights, lives = heights[kept], lives[kept]
+        rising = lives < np.append(np.minimum.accumulate(lives[::-1])[-2::-1], np.inf) - 1e-9
+        heights, lives = heights[rising], lives[rising]
+        step = half / 10 if self.logarithmic else min(half / 10, heights[-1] / 2)
+        return (
+            np.array([heights[0] + step, *heights, heights[-1] - step]),
+            np.array([lives[0] - step * above, *lives, lives[-1] + step * below]),
+        )
+
     def _height(self, peaks: ArrayLike) -> Floats:
         return np.log10(peaks) if self.logarithmic else np.asarray(peaks, dtype=float)
-
-
-def _line(x: Floats, knots: Floats, values: Floats) -> Floats:
-    right = np.clip(np.searchsorted(knots, x), 1, len(knots) - 1)
-    return values[right] + (x - knots[right]) * (np.diff(values) / np.diff(knots))[right - 1]
 
 
 def fit_sn_curve(
@@ -119,36 +168,17 @@ def fit_sn_curve(
         choices = [
             np.array([broken[0], k, broken[-1]]) for k in knees if broken[0] > k > broken[-1]
         ]
-    fits = [(*_censored_fit(heights, lives, censored, knots), knots) for knots in choices]
-    falling = [fit for fit in fits if (np.diff(fit[1]) > 0).all()]
+    fits = [regress(heights, lives, censored, knots) for knots in choices]
+    falling = [fit for fit in fits if (np.diff(fit.lives) > 0).all()]
     if not falling:
         raise InputError("life does not rise as the stress falls", "Give a wider range of stress")
-    _, knot_lives, scatter, knots = min(falling, key=lambda fit: fit[0])
-    return SNCurve(
-        cycles=tuple((10**knot_lives).tolist()),
-        peaks=tuple((knots if form == "log-linear" else 10**knots).tolist()),
+    best = min(falling, key=lambda fit: fit.cost)
+    curve = SNCurve(
+        cycles=tuple((10**best.lives).tolist()),
+        peaks=tuple((best.knots if form == "log-linear" else 10**best.knots).tolist()),
         logarithmic=form != "log-linear",
-        scatter=scatter * math.sqrt(len(broken) / max(len(broken) - knot_count, 1)),
+        scatter=best.deviation * math.sqrt(len(broken) / max(len(broken) - knot_count, 1)),
         failures=len(broken),
     )
-
-
-def _censored_fit(
-    heights: Floats, lives: Floats, censored: Bools, knots: Floats
-) -> tuple[float, Floats, float]:
-    """The negative log likelihood, the log life at each knot, and the deviation."""
-    from scipy.optimize import minimize
-    from scipy.special import log_ndtr
-
-    basis = np.column_stack([_line(-heights, -knots, unit) for unit in np.eye(len(knots))])
-    start = np.linalg.lstsq(basis[~censored], lives[~censored])[0]
-    spread = max(float(np.std((lives - basis @ start)[~censored])), 1e-6)
-
-    def cost(unknown: Floats) -> float:
-        z = (lives - basis @ unknown[:-1]) / np.exp(unknown[-1])
-        return float(np.where(censored, -log_ndtr(-z), z**2 / 2 + unknown[-1]).sum())
-
-    best = np.append(start, math.log(spread))
-    if censored.any():
-        best = minimize(cost, best, bounds=[(None, None)] * len(knots) + [(-14, 3)]).x
-    return cost(best), best[:-1], math.exp(best[-1])
+    object.__setattr__(curve, "_fits", tuple(falling))
+    return curve
