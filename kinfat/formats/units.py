@@ -7,7 +7,7 @@ import unicodedata
 import numpy as np
 
 from kinfat.base.arrays import Floats
-from kinfat.base.constants import ZERO_CELSIUS
+from kinfat.base.constants import YEAR, ZERO_CELSIUS
 from kinfat.base.errors import InputError
 
 _POUND_FORCE = 4.4482216152605
@@ -19,7 +19,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "moment": {f + arm: size * _LENGTHS[arm] for f, size in _FORCES.items() for arm in _LENGTHS},
     "length": _LENGTHS,
     "rigidity": {"nm2": 1, "knm2": 1e3, "mnm2": 1e6, "gnm2": 1e9, "nmm2": 1e-6},
-    "mass per length": {"kg/m": 1, "kgm": 1, "kgm1": 1, "t/m": 1e3},
+    "mass per length": {"kg/m": 1, "kgm": 1, "kgm-1": 1, "t/m": 1e3},
     "inertia per length": {"kgm": 1, "kgm2/m": 1},
     "stress": {
         "pa": 1,
@@ -27,6 +27,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "mpa": 1e6,
         "gpa": 1e9,
         "n/mm2": 1e6,
+        "nmm-2": 1e6,
         "psi": 6894.757,
         "ksi": 6894757,
     },
@@ -43,8 +44,11 @@ _SIZES: dict[str, dict[str, float]] = {
         "hrs": 3600,
         "hours": 3600,
         "days": 86400,
+        "years": YEAR,
     },
-    "frequency": {"hz": 1, "1/s": 1},
+    "frequency": {"hz": 1, "1/s": 1, "s-1": 1},
+    "grip speed": dict.fromkeys(("mm/s", "mms", "mm/sec"), 1e-3)
+    | dict.fromkeys(("mm/min", "mmmin"), 1e-3 / 60),
     "speed": {
         "m/s": 1,
         "km/h": 1 / 3.6,
@@ -53,7 +57,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "knots": 1852 / 3600,
         "m/sec": 1,
         "mps": 1,
-        "ms1": 1,  # m s-1, as `plain` leaves it
+        "ms-1": 1,
         "ft/sec": 0.3048,
     },
     "angle": dict.fromkeys(("deg", "degrees", "°", "degree"), math.pi / 180)
@@ -61,13 +65,23 @@ _SIZES: dict[str, dict[str, float]] = {
     "power": {"w": 1, "kw": 1e3, "mw": 1e6},
     "temperature": {"k": 1, "c": 1, "°c": 1, "degc": 1, "f": 5 / 9, "°f": 5 / 9, "degf": 5 / 9},
     "number": {"": 1},
+    "count": {"": 1},
 }
 _SIZES["stress intensity"] = {
     stress + root.format(length): size * math.sqrt(_LENGTHS[length])
     for stress, length in (("mpa", "m"), ("mpa", "mm"), ("ksi", "in"))
     for size in [_SIZES["stress"][stress]]
     for root in ("√{}", "sqrt{}", "{}05", "{}1/2", "{}1\u20442")
-} | dict.fromkeys(("n/mm15", "n/mm3/2", "nmm3/2"), 1e6 * math.sqrt(1e-3))
+} | {
+    force + per.format(length): _FORCES[force] / _LENGTHS[length] ** 1.5
+    for force, length in (("n", "mm"), ("mn", "m"))
+    for per in ("/{}15", "/{}3/2", "{}-15", "{}-3/2")
+}
+_SIZES["yearly rate"] = {  # kept per year
+    what + per: 1
+    for what in ("1", "", "n", "count", "events", "occurrences")
+    for per in ("/year", "peryear", "year-1", "yr-1", "a-1")
+}
 _SIZES["growth rate"] = {
     length + per: size
     for per in ("/cycle", "percycle", "/cyc")
@@ -82,9 +96,10 @@ _ZEROS = {"k": 0.0, "c": ZERO_CELSIUS, "f": ZERO_CELSIUS - 32 * 5 / 9}
 
 
 def plain(unit: str) -> str:
-    """A unit without its brackets, case, spaces and multiplication signs."""
+    """A unit without brackets, case, spaces and multiplication signs. A power keeps its sign."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°")).lower()
-    return re.sub(r"[\s()\[\]{}.*^·⋅•×\ufffd\u2010-\u2013\u2212-]", "", text)
+    text = re.sub(r"[\u2010-\u2013\u2212]", "-", text)
+    return re.sub(r"[\s()\[\]{}.*^·⋅•×\ufffd]|-(?!\d)", "", text)
 
 
 def is_unit(text: str, quantity: str | None = None) -> bool:

@@ -18,6 +18,7 @@ _MM = 1e-3
 _STEP_ERROR = 1e-6  # of the life, at most, in one step of the integral
 _SEARCHED, _HALVINGS, _REPORTED = 2000, 50, 50
 _STEEPEST = 20.0
+_MOST_PIECES, _ROWS_A_PIECE = 8, 3  # of a curve fitted to measured rates
 _USUAL_INTENSITY, _USUAL_RATES = 10.0, (1e-9, 2e-6)  # about those of steels and aluminium alloys
 
 
@@ -53,6 +54,24 @@ class GrowthCurve:
         piece = np.searchsorted(x[1:-1], wanted)
         logs = y[piece] + (np.diff(y) / np.diff(x))[piece] * (wanted - x[piece])
         return np.exp(np.clip(logs, -300, 300))
+
+
+def fit_rates(intensities: Floats, rates: Floats) -> GrowthCurve:
+    """A rising curve by least squares on log axes, of as many pieces as the scatter warrants."""
+    x, y, fits = np.log(intensities), np.log(rates), []
+    levels = np.unique(x)
+    for pieces in range(1, np.clip(len(levels) // _ROWS_A_PIECE, 1, _MOST_PIECES) + 1):
+        knots = np.quantile(levels, np.linspace(0, 1, pieces + 1))
+        basis = np.column_stack([np.interp(x, knots, unit) for unit in np.eye(pieces + 1)])
+        heights = np.linalg.lstsq(basis, y)[0]
+        if (np.diff(heights) > 0).all():
+            variance = np.mean((y - basis @ heights) ** 2) + 1e-12
+            # Schwarz's criterion, with a knot's place and height as two unknowns.
+            fits.append((len(x) * np.log(variance) + 2 * pieces * np.log(len(x)), knots, heights))
+    if not fits:
+        raise InputError("the rate falls as delta_k rises", "Check the columns, or give more rows")
+    _, knots, heights = min(fits, key=lambda fit: fit[0])
+    return GrowthCurve(np.exp(knots), np.exp(heights))
 
 
 @dataclass(frozen=True, eq=False)

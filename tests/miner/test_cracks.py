@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -112,6 +113,8 @@ def test_the_part_breaks_at_its_toughness(crack):
         ("ΔK (MPa m^(1/2)),da/dN (nm/cycle)", 1, 1e9),
         ("Delta K (N/mm^1.5),da/dN (mm/cycle)", 31.623, 1e3),
         ("dK (ksi√in),da/dN (in/cycle)", 0.91005, 39.370),
+        ("delta_k (MPa √m),rate (mm/kcycle)", 1, 1e6),
+        ("Stress intensity factor range ΔK (MPa*m^(1/2)),crack growth rate da/dN (m/cycle)", 1, 1),
     ],
 )
 def test_a_table_of_rates_is_read_in_its_own_units(crack, header, per_mpa_root_m, per_m):
@@ -119,6 +122,34 @@ def test_a_table_of_rates_is_read_in_its_own_units(crack, header, per_mpa_root_m
     found = crack("--rates", "rates.csv", rates=f"{header}\n{rows}")
     assert found.json["life_years"] == approx(paris_years(YEAR / 100 * 50**3), rel=1e-3)
     assert "first slope is continued" in found.err and "unconservative" in found.err
+
+
+def rate_table(intensities, rates):
+    return RATES + "".join(f"{k},{rate}\n" for k, rate in zip(intensities, rates, strict=True))
+
+
+def test_scattered_rates_give_the_life_of_their_regression_line(crack):
+    intensities = np.geomspace(2, 20, 15).repeat(2)
+    rates = 1e-11 * intensities**3 * 10 ** np.random.default_rng(0).normal(0, 0.2, 30)
+    m, log_c = np.polyfit(np.log(intensities), np.log(rates), 1)
+    found = crack(*FROM_TABLE, t=rate_table(intensities, rates))
+    expected = paris_years(YEAR / 100 * 50**m, c=math.exp(log_c), m=m)
+    assert found.json["life_years"] == approx(expected, rel=1e-4)
+    assert "median is used" in found.err
+    rates[9] *= 1000
+    error = crack(*FROM_TABLE, t=rate_table(intensities, rates), expect=2).err
+    assert "line 11, column 'rate': this is a factor of" in error
+
+
+def test_a_curve_fitted_to_scattered_rates_keeps_their_bend(crack):
+    intensities = np.geomspace(2.2, 40, 200)
+    rates = 1e-11 * intensities**3 * (1 - 2 / intensities) ** 2
+    scattered = rates * 10 ** np.random.default_rng(0).normal(0, 0.05, 200)
+    smooth, fitted = (
+        crack(*FROM_TABLE, t=rate_table(intensities, each)).json["life_years"]
+        for each in (rates, scattered)
+    )
+    assert fitted == approx(smooth, rel=0.1)
 
 
 def test_a_coefficient_in_other_units_draws_a_warning(crack):

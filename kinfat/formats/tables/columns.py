@@ -20,6 +20,9 @@ from kinfat.formats.tables.workbook import Cell
 _WITH_UNIT = re.compile(r"(.*?\d\.?)\s*([^\d\s.].*)")
 _TIME_TO_FAILURE = ("tf", "t_f")  # and not T in °F
 _ASIDES = ("in", "1", "unitless", "dimensionless", "no unit", "none", "ratio", "value", "measured")
+LEAST_PEAK_MPA = 0.01  # a smaller peak is in another unit than its header says
+
+Limits = tuple[float, float, str]  # the least and the greatest magnitude, and their unit
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,8 @@ class Role:
     """A meaning that a column may have.
 
     A column under one of the `names` is taken before one under the `fallbacks`, which often mean
-    something else. The `symbols` count only beside a unit of the quantity.
+    something else. The `symbols` count only beside a unit of the quantity. A value other than zero
+    is refused outside the `plausible` magnitudes.
     """
 
     label: str
@@ -37,6 +41,7 @@ class Role:
     symbols: tuple[str, ...] = ()
     asides: tuple[str, ...] = ()
     default_unit: str = ""
+    plausible: Limits | None = None
 
     @cached_property
     def harmless_words(self) -> frozenset[str]:
@@ -59,6 +64,11 @@ class Role:
             tier = max(rank + 1 - len(self.names), 0)
             found.append(((bool(header.unknown), header.is_scaled, tier), header))
         return min(found, key=lambda pair: pair[0], default=None)
+
+
+WIND = Role(
+    "wind_speed", "speed", ("wind_speed", "wind"), default_unit="m/s", plausible=(0, 120, "m/s")
+)
 
 
 class Columns:
@@ -108,17 +118,17 @@ class Columns:
     def has(self, role: Role) -> bool:
         return self.find(role) is not None or role in self.values
 
-    def require(self, role: Role) -> None:
+    def require(self, role: Role, remedy: str = "") -> None:
         if not self.has(role):
-            remedy = "Add it, or rename its header"
-            if self._has_options:
+            if self._has_options and not remedy:
                 remedy = (
                     f"Name it with --column '{role.label}=HEADER', or give all rows one value "
                     f"with --value '{role.label}=VALUE'"
                 )
             raise InputError(
                 f"there is no column '{role.names[0]}'",
-                f"{remedy}. The columns are {listed(self.table.headers, 60)}",
+                f"{remedy or 'Add it, or rename its header'}. "
+                f"The columns are {listed(self.table.headers, 60)}",
                 self.table.path,
             )
 
@@ -255,7 +265,8 @@ class Columns:
             confirm = f", or confirm it with --column '{role.label}={table.headers[column]}'"
             raise InputError(
                 f"'{header.unknown}' is not a unit of {role.quantity} or a scale that kinfat knows",
-                "Write a scale like x1000, millions or log10. If it changes nothing, take it out"
+                "Write a scale before the unit, as in (10^3 psi), or for a count like x1000, "
+                "millions or log10. If it changes nothing, take it out"
                 + (confirm if self._has_options else ""),
                 table.path,
                 f"column '{table.headers[column]}'",
@@ -298,15 +309,20 @@ def _in_si(role: Role, cell: Cell, header: Header, mark: str | None) -> float:
             cell, unit = own[1], own[2]
         cell = to_number(cell, mark)
     size, zero = _size(unit, role.quantity)
-    return header.unscaled(float(cell)) * size + zero
+    value = header.unscaled(float(cell)) * size + zero
+    if role.plausible and value and math.isfinite(value):
+        least, most, shown = role.plausible
+        if not least <= abs(amount := value / _size(shown, role.quantity)[0]) <= most:
+            side, limit = ("under", least) if abs(amount) < least else ("over", most)
+            raise InputError(
+                f"{amount:.4g} {shown}".strip() + f" is not plausible, being {side} {limit:g}",
+                "Check the value, and the unit and scale in its header",
+            )
+    return value
 
 
 @cache
 def _size(unit: str, quantity: str) -> tuple[float, float]:
     """A value in SI is the first times the value, plus the second."""
-    if quantity == "grip speed":
-        if units.plain(unit) not in headers.GRIP_SPEEDS:
-            raise InputError("its unit is not stated", "State mm/s or mm/min")
-        return 1e-3 * headers.GRIP_SPEEDS[units.plain(unit)], 0.0
     zero, one = units.to_si(np.array([0.0, 1.0]), unit, quantity).tolist()
     return one - zero, zero

@@ -1,15 +1,15 @@
 """What a header says beside its name: a unit, a scale, or words that are not understood."""
 
-import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
 
 from kinfat.formats import units
+from kinfat.formats.tables.scales import Scaled, take_scale
 from kinfat.formats.tables.table import key
 
-GRIP_SPEEDS = {"mm/s": 1.0, "mms": 1.0, "mm/sec": 1.0, "mm/min": 1 / 60, "mmmin": 1 / 60}
+_UNITLESS = ("number", "count", "text")
 _SUPERSCRIPTS = re.compile("(?<=10)[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]")
 _SPELLINGS = [
     (re.compile(written), meant)
@@ -21,21 +21,15 @@ _SPELLINGS = [
         (r"kelvin|°k\b", "k"),
         (r"hertz|\bcps\b|hz or mm/s(?:ec)?", "hz"),
         ("\u03c3", "sigma "),
-        (r"\(([^()]+)\) ?(?:\^|\*\*)?2 ?/ ?hz", r"\1^2/hz"),
+        (r"(?:\u03b4|delta ?)(?:sigma |s) ?/ ?2\b", "amplitude"),
+        (r"\(([^()\d]{1,7})\) ?(?:\^|\*\*)?2 ?/ ?hz", r"\1^2/hz"),
         (r"(?:sqrt|√) ?\((mm?|in)\)", r"√\1"),
-        (r"\^\((1/2|0\.5)\)", r"^\1"),
+        (r"\^[({](-?[\d./]+)[)}]", r"^\1"),
+        (r" ?/ ?(?=[^()\[\]]*[)\]])", "/"),  # in brackets, it parts no name from its unit
     )
 ]
-# A negative power is left out: "N x 10^-3" is written both for thousands and for thousandths.
-_TIMES = r"(?:(?<![a-z])x|[×*/]|(?<![\w.^-]))\s*"
-_SCALE = re.compile(
-    rf"{_TIMES}(?:(?:10\s*(?:\^|\*\*)|1e)\+?(?P<power>\d\d?)|(?P<digits>1(?:[ ,.']?000)+|(?<=[x×])"
-    r"100?|(?<=[x×] )100?)(?:'?s\b)?)(?![\de]|[.,]\d|\s*[*^])"
-    r"|(?<![a-z])(?:x ?)?(?:(?P<thousand>thousands?|k(?:ilo)?[ -]?(?=cyc))"
-    r"|(?P<million>millions?|mio|m(?:ega)?[ -]?(?=cyc)))"
-)
-_LOGARITHM = re.compile(r"(?<![a-z])(log ?10|log|lg|ln)(?=n?f?(?![a-z\d]))")
 _PARTS = re.compile(r"[()\[\]{},;]| / |^\s*/|\bin (?=\S)|\bof\b")
+_LOOSE_UNIT = re.compile(r"\S+(?: ?/ ?| per )\S+|\bx ?\d\S*|\S+-\d$")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -66,9 +60,7 @@ def tidy(text: str) -> str:
 
 
 def is_unit(text: str, quantity: str) -> bool:
-    if quantity == "grip speed":
-        return units.plain(text) in GRIP_SPEEDS
-    return quantity not in ("number", "text") and units.is_unit(text, quantity)
+    return quantity not in _UNITLESS and units.is_unit(text, quantity)
 
 
 def read_header(text: str, name: str, quantity: str, asides: frozenset[str]) -> Header | None:
@@ -76,20 +68,21 @@ def read_header(text: str, name: str, quantity: str, asides: frozenset[str]) -> 
 
     `asides` are the keys of words that change nothing, such as the column's symbol.
     """
-    text, factor, base = _without_scale(text)
+    text, factor, base, unclear = _without_scale(text, quantity)
     named = _name_pattern(name).match(text)
     if named is None:
         return None
     first, *others = _PARTS.split(rest := text[named.end() :])
-    if rest[:1].isalnum() and not _unit(first, quantity):
+    # "S (MPa)" is not Sm in Pa.
+    if rest[:1].isalnum() and (re.search(r"\W\w$", named[0]) or not _unit(first, quantity)):
         return None
-    stated, unknown = [], []
+    stated, unknown = [], [unclear] if unclear else []
     for n, part in enumerate([first, *others]):
         before, _, last = part.strip().rpartition(" ")
         unit = _unit(part, quantity) or (key(before) in asides and _unit(last, quantity))
         if unit:
             stated.append(unit)
-        elif key(part) in asides or (not key(part) and ("%" not in part or "%" in asides)):
+        elif _is_aside(part, asides):
             continue
         elif n == 0 and key(part):
             return None
@@ -100,16 +93,16 @@ def read_header(text: str, name: str, quantity: str, asides: frozenset[str]) -> 
 
 def read_mapped_header(text: str, quantity: str) -> Header:
     """The user has said what the column is, so only its unit and scale are looked for."""
-    text, factor, base = _without_scale(text)
+    text, factor, base, _ = _without_scale(text, quantity)
     notes = [*_BRACKETED.findall(text), *text.split(",")[1:]]
     ending = _BRACKETED.sub("", text).split()[1:][-1:]
     stated = [unit for note in notes + ending if (unit := _unit(note, quantity))]
     foreign = [
         note.strip()
         for note in notes
-        if quantity not in ("number", "text")
+        if quantity not in _UNITLESS
         and key(note)
-        and (units.is_unit(note) or is_unit(note, "grip speed"))
+        and units.is_unit(note)
         and not _unit(note, quantity)
     ]
     foreign += [word for word in ending if quantity == "stress" and is_unit(word, "force")]
@@ -117,24 +110,24 @@ def read_mapped_header(text: str, quantity: str) -> Header:
 
 
 def unread_notes(text: str, quantity: str, asides: frozenset[str]) -> list[str]:
-    """What stands in brackets, and is neither a scale nor a unit."""
-    notes = [] if quantity == "text" else _BRACKETED.findall(_without_scale(text)[0])
+    """What may be a unit or a scale, and is not read as one."""
+    if quantity == "text":
+        return []
+    text, _, _, unclear = _without_scale(text, quantity)
+    name, *notes = _BRACKETED.sub("", text).split(",")
+    notes += [*_BRACKETED.findall(text), *_LOOSE_UNIT.findall(name), unclear]
     return [n.strip() for n in notes if key(n) and key(n) not in asides and not _unit(n, quantity)]
 
 
+def _is_aside(part: str, asides: frozenset[str]) -> bool:
+    if re.search(r"[‰^]|^\W*[-.]\d|^/\w", part):  # its key would lose a scale or a power
+        return False
+    return key(part) in asides or (not key(part) and ("%" not in part or "%" in asides))
+
+
 @cache
-def _without_scale(header: str) -> tuple[str, float, float | None]:
-    text, factor, base = tidy(header).replace("_", " "), 1.0, None
-    if logarithm := _LOGARITHM.search(text):
-        text, base = _LOGARITHM.sub(" ", text, 1), math.e if logarithm[1] == "ln" else 10.0
-    text = re.sub(r"(?<=[(\[])k(?=[)\]])", "thousand", text) if "cycle" in text else text
-    if scale := _SCALE.search(text):
-        text = _SCALE.sub(" ", text, 1)
-        if scale["power"] or scale["digits"]:
-            factor = 10.0 ** int(scale["power"] or scale["digits"].count("0"))
-        else:
-            factor = 1e3 if scale["thousand"] else 1e6
-    return text.strip().removeprefix("of "), factor, base
+def _without_scale(header: str, quantity: str) -> Scaled:
+    return take_scale(tidy(header), quantity)
 
 
 @cache
@@ -143,8 +136,9 @@ def _name_pattern(name: str) -> re.Pattern[str]:
 
 
 def _unit(text: str, quantity: str) -> str:
-    for form in (text, key(text)):
-        if quantity == "speed" and key(form) in ("ms", "mps"):
+    # Punctuation may go, but not that which changes a unit: kN/m is no kN m.
+    for form in (text,) if re.search(r"\w ?/|[%‰√]|-\d", text) else (text, key(text)):
+        if quantity == "speed" and units.plain(form) in ("ms", "mps"):
             return "m/s"
         if key(form) and is_unit(form, quantity):
             return units.plain(form)

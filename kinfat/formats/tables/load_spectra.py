@@ -12,7 +12,7 @@ from kinfat.base.arrays import Floats, Ints
 from kinfat.base.errors import InputError, suggestion, warn
 from kinfat.formats.output import write_csv
 from kinfat.formats.stores.load_store import Station
-from kinfat.formats.tables.columns import Columns, Role
+from kinfat.formats.tables.columns import WIND, Columns, Limits, Role
 from kinfat.formats.tables.table import Table
 from kinfat.loads.block import COMPONENTS
 from kinfat.loads.frames import Origin, StoredFrame
@@ -28,16 +28,24 @@ from kinfat.loads.spectra.spectrum import (
 _KINDS, _UNITS = ("force",) * 3 + ("moment",) * 3, ("N",) * 3 + ("N m",) * 3
 _ROUNDING = 0.02  # in a coherency: that of coherences with two decimals
 _UNEVEN = 0.1  # of the step between the lines of an amplitude spectrum
+_PLAUSIBLE: dict[str, Limits] = {
+    "frequency": (0, 1e4, "Hz"),
+    "power": (0, 100, "MW"),
+    "angle": (0, 1800, "deg"),
+    "force": (0, 1e3, "MN"),
+    "moment": (0, 1e4, "MN m"),
+    "force density": (0, 1e8, "MN^2/Hz"),
+    "moment density": (0, 1e10, "(MN m)^2/Hz"),
+}
 
 
-def _role(name: str, quantity: str, default_unit: str = "") -> Role:
-    return Role(name, quantity, (name,), default_unit=default_unit)
+def _role(name: str, quantity: str) -> Role:
+    return Role(name, quantity, (name,), plausible=_PLAUSIBLE.get(quantity))
 
 
-_WIND = Role("wind_speed", "speed", ("wind_speed", "wind"), default_unit="m/s")
 _SPAN, _FREQUENCY = _role("span", "number"), _role("frequency", "frequency")
 _FRAME, _ORIGIN = _role("frame", "text"), _role("origin", "text")
-_ROTOR = Role("rotor_speed", "rotor speed", ("rotor_speed", "rotor"))
+_ROTOR = Role("rotor_speed", "rotor speed", ("rotor_speed", "rotor"), plausible=(0.1, 2000, "rpm"))
 _RMS_COV, _POWER = _role("rms_cov", "number"), _role("electrical_power", "power")
 _MEAN, _PERIODIC, _AMPLITUDE = (
     [_role(f"{load}_{part}", kind) for load, kind in zip(COMPONENTS, _KINDS, strict=True)]
@@ -72,8 +80,8 @@ class _Reader:
         columns = self.columns
         self._spans, self._frequencies = columns.filled(_SPAN), columns.filled(_FREQUENCY)
         columns.refuse(_SPAN, (self._spans < 0) | (self._spans > 1), "this is not from 0 to 1")
-        self._speeds = columns.filled(_WIND) if columns.has(_WIND) else np.zeros(len(table))
-        for role, values in ((_FREQUENCY, self._frequencies), (_WIND, self._speeds)):
+        self._speeds = columns.filled(WIND) if columns.has(WIND) else np.zeros(len(table))
+        for role, values in ((_FREQUENCY, self._frequencies), (WIND, self._speeds)):
             columns.refuse(role, values < 0, "this is below zero")
         self._in_lines = any(map(columns.has, _AMPLITUDE))
         if self._in_lines == any(map(columns.has, _PSD)):
@@ -105,7 +113,7 @@ class _Reader:
                 )
                 station = Station(span, frame or "chord", origin or "reference-axis")
                 stations[station] = self._spectrum(own)
-            known = float(speed) if self.columns.has(_WIND) else None
+            known = float(speed) if self.columns.has(WIND) else None
             yield WindSpectra(known, self._constant(_POWER, rows), stations)
 
     def _sizes(self, role: Role) -> Floats:

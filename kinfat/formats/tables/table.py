@@ -17,8 +17,16 @@ from kinfat.formats.tables.workbook import Cell, column_letters
 
 LAYUP_COLUMN = ("plies", "layup", "laminate", "stack", "stackingsequence")
 BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none"}
+_LOADS = ("force", "moment")
 _BRACKETED_UNIT = re.compile(r"(.+?)[\s_]*[(\[]([^()\[\]]*)[)\]]")
 _PARTED_UNIT = re.compile(r"(.+?)(?:,| /| in )\s*(.+)")
+# A label such as M_x10 or "Moment x 1" names an axis and a node, and no scale.
+_SCALE = re.compile(
+    r"(?:[×*]\s*|[(\[]x ?)\d|(?:/ ?|(?<=\s)x)10|10\s*(?:\^|\*\*|[⁻²³⁶⁹])"
+    r"|(?:/|(?<![a-z])(?:x|per))[\s_]*(?:100|1[ ,.']000|1e[+-]?\d|0[.,]0*1)"
+    r"|(?<![a-z\d])(?:thousand|million|log10|1e[+-]?\d)",
+    re.IGNORECASE,
+)
 
 
 def key(name: str) -> str:
@@ -43,8 +51,8 @@ class Table:
         split = [_name_and_unit(text) for text in layout.header]
         self.names = [name for name, _ in split]
         self.units = [
-            unit or below.strip("()[]")
-            for (_, unit), below in zip(split, layout.units, strict=True)
+            _whole_unit(*own, below.strip("()[]"))
+            for own, below in zip(split, layout.units, strict=True)
         ]
 
     def __len__(self) -> int:
@@ -167,6 +175,18 @@ class Table:
             return None
         rest = {"ms": "m/s", "mps": "m/s"}.get(rest, rest) if quantity == "speed" else rest
         return rest if not rest or units.is_unit(rest, quantity) else None
+
+
+def _whole_unit(name: str, unit: str, below: str) -> str:
+    """All that a header says of its unit. With a scale or two units in it, `to_si` refuses it."""
+    said, last = [unit, below], re.split(r"[\s_]", name)[-1]
+    twice = any(units.is_unit(last, q) and units.is_unit(unit or below, q) for q in _LOADS)
+    if scale := _SCALE.search(name):
+        said.insert(0, name[min(scale.start(), (name + "(").index("(")) :])
+    elif twice and 1 < len(last) < len(name):  # as in My_kNm (N m)
+        said.insert(0, last)
+    distinct = {units.plain(each): each for each in reversed(said) if units.plain(each)}
+    return ", ".join(reversed(distinct.values())) or unit or below
 
 
 def _name_and_unit(header: str) -> tuple[str, str]:

@@ -24,6 +24,26 @@ MINIMUM = Role(
     ("high block min stress",),
 )
 PEAK = Role("peak_stress_mpa", "stress", ("peak_stress",))
+# These words also stand over forces and strains, so they count only beside a unit of stress.
+AMPLITUDE = Role(
+    "amplitude_mpa",
+    "stress",
+    (),
+    symbols=("stress amplitude", "amplitude", "alternating stress", "sa", "sigma a", "samp"),
+)
+RANGE = Role(
+    "range_mpa",
+    "stress",
+    (),
+    symbols=("stress range", "range", "delta sigma", "delta s", "Δsigma", "Δs"),
+    asides=("peak to peak",),
+)
+MEAN = Role(
+    "mean_mpa",
+    "stress",
+    (),
+    symbols=("mean stress", "mean", "sm", "sigma m", "smean", "sigma mean"),
+)
 RATIO = Role(
     "r",
     "number",
@@ -38,23 +58,38 @@ FREQUENCY = Role(
     ("f", "test frequency"),
     ("loading rate",),
     default_unit="Hz",
+    plausible=(1e-6, 1e5, "Hz"),
 )
 CYCLES = Role(
     "cycles",
-    "number",
+    "count",
     ("cycles", "cycles to failure"),
     ("nf", "number of cycles", "total cycles", "fatigue life", "n"),
     asides=("to failure", "count", "number", "no", "cycle", "cyc", "life", "total"),
+    plausible=(0.1, 1e12, ""),
 )
-TIME = Role("time_s", "time", ("time", "time under stress", "time to failure", "rupture time"))
-STRESS_RATE = Role("stress_rate_mpa_s", "stress rate", ("stress_rate",), (), ("loading rate",))
+TIME = Role(
+    "time_s",
+    "time",
+    ("time", "time under stress", "time to failure", "rupture time"),
+    plausible=(1e-6, 1e10, "s"),
+)
+STRESS_RATE = Role(
+    "stress_rate_mpa_s",
+    "stress rate",
+    ("stress_rate",),
+    (),
+    ("loading rate",),
+    plausible=(1e-6, 1e8, "MPa/s"),
+)
 GRIP_SPEED = Role(
     "grip_speed_mm_min",
     "grip speed",
     ("grip_speed",),
     symbols=("loading rate", "crosshead speed", "displacement rate"),
+    plausible=(1e-6, 1e5, "mm/s"),
 )
-THICKNESS = Role("thickness_mm", "length", ("thickness",))
+THICKNESS = Role("thickness_mm", "length", ("thickness",), plausible=(0.01, 500, "mm"))
 TEMPERATURE = Role(
     "temperature_c",
     "temperature",
@@ -71,13 +106,15 @@ KIND = Role("kind", "text", ("kind", "test type", "type of test"), ("load type",
 MATERIAL = Role("material", "text", ("material",), ("material name", "material code"))
 INVALID = Role("invalid", "text", ("invalid",))
 SHARES = {
-    angle: Role(f"{angle}_deg", "number", (f"{angle} deg",), asides=("%", "percent"))
+    angle: Role(
+        f"{angle}_deg", "number", (f"{angle} deg",), asides=("%", "percent"), plausible=(0, 100, "")
+    )
     for angle in (0, 45, 90)
 }
 ROLES = (
     *(PLIES, MAXIMUM, MINIMUM, PEAK, RATIO, FREQUENCY, CYCLES, TIME, STRESS_RATE, GRIP_SPEED),
     *(THICKNESS, TEMPERATURE, WAVEFORM, RUNOUT, FAILED, STATUS, KIND, MATERIAL, INVALID),
-    *SHARES.values(),
+    *(AMPLITUDE, RANGE, MEAN, *SHARES.values()),
 )
 
 _YES = {"1", "10", "100", "true", "yes", "y", "x", "wahr", "vrai", "ja"}  # 10 is the key of 1.0

@@ -28,6 +28,7 @@ from kinfat.loads.waveforms import Waveform, stroke
 Purpose = Literal["predict", "read", "calibrate", "sn"]
 
 _LOADS = named.MAXIMUM, named.MINIMUM, named.RATIO, named.CYCLES
+_SIZES = named.AMPLITUDE, named.RANGE
 # What an unused column may be, by its header or by its cells.
 _LOOKALIKES = {
     named.TEMPERATURE: re.compile(r"(?<![a-z])temp|^t$|^t ?[(\[][^m]|°[cf][)\]]|^-?[\d.]+ ?°[cf]$"),
@@ -166,8 +167,21 @@ class _Reading:
         columns, for_sn = self.columns, self.purpose == "sn"
         if not for_sn:
             columns.require(named.PLIES)
-        if named.PEAK in columns.mapped or not columns.has(named.MAXIMUM):
-            columns.require(named.PEAK if columns.has(named.PEAK) else named.MAXIMUM)
+        has_size = any(columns.candidates(role) or role in columns.values for role in _SIZES)
+        has_maximum = named.PEAK not in columns.mapped and columns.has(named.MAXIMUM)
+        if not (has_maximum or columns.has(named.PEAK) or has_size):
+            columns.require(
+                named.MAXIMUM,
+                "Name it with --column 'max_stress_mpa=HEADER'. If the table has amplitudes or "
+                "ranges, name those as amplitude_mpa or range_mpa",
+            )
+        for role in columns.mapped.keys() & {named.MAXIMUM, named.PEAK}:
+            header = self.table.label(columns.mapped[role])
+            if re.search("amplitude|range", header.lower()) or any(n.read(header) for n in _SIZES):
+                warn(
+                    f"{self.table.path.name}: '{header}' is read as {role.label}. If it is an "
+                    "amplitude or a range, name it as amplitude_mpa or range_mpa."
+                )
         for role in (named.PLIES, named.FREQUENCY, named.TEMPERATURE, named.WAVEFORM, *_LOADS[1:]):
             columns.find(role)
         for role in (named.TIME, named.STRESS_RATE):  # in a fatigue row they add nothing
@@ -175,7 +189,7 @@ class _Reading:
         if not (columns.candidates(named.TIME) or columns.candidates(named.STRESS_RATE)):
             if not for_sn:
                 columns.require(named.FREQUENCY)
-            if not columns.has(named.RATIO):
+            if not (columns.has(named.RATIO) or has_size):
                 columns.require(named.MINIMUM)
             if self.purpose in ("sn", "calibrate"):
                 columns.require(named.CYCLES)
@@ -184,8 +198,8 @@ class _Reading:
         def in_unit(role: Role, size: float, row: int) -> float:
             return self.columns.number(role, row) / size
 
-        sizes = {named.MAXIMUM: MPA, named.MINIMUM: MPA, named.PEAK: MPA, named.THICKNESS: MM}
-        sizes |= {named.RATIO: 1, named.FREQUENCY: 1, named.TIME: 1}
+        sizes = dict.fromkeys((named.MAXIMUM, named.MINIMUM, named.PEAK, named.MEAN, *_SIZES), MPA)
+        sizes |= {named.THICKNESS: MM, named.RATIO: 1, named.FREQUENCY: 1, named.TIME: 1}
         return {
             **{role: partial(in_unit, role, size) for role, size in sizes.items()},
             named.CYCLES: partial(coupon_rows.cycles, self.columns),
@@ -224,7 +238,7 @@ class _Reading:
 
     def _not_a_test(self, row: int) -> str:
         table, columns = self.table, self.columns
-        roles = *_LOADS, named.PEAK, named.TIME, named.STRESS_RATE
+        roles = *_LOADS, *_SIZES, named.PEAK, named.TIME, named.STRESS_RATE
         cells = {n: table.cell(row, n) for role in roles for n in columns.candidates(role)}
         filled = {n: as_text(cell) for n, cell in cells.items() if not is_blank(cell)}
         layups = (as_text(table.cell(row, n)) for n in columns.candidates(named.PLIES))

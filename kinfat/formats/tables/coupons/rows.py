@@ -9,7 +9,7 @@ import numpy as np
 from kinfat.base.constants import MM, MPA, ZERO_CELSIUS
 from kinfat.base.errors import InputError, warn
 from kinfat.coupons.stages import Cycling, Hold, Ramp
-from kinfat.formats.tables.columns import Columns, Role, is_blank
+from kinfat.formats.tables.columns import LEAST_PEAK_MPA, Columns, Role, is_blank
 from kinfat.formats.tables.coupons import columns as named
 from kinfat.formats.tables.numerals import is_number
 from kinfat.formats.tables.table import Table, key
@@ -90,6 +90,10 @@ def read_load(columns: Columns, row: int, kind: str, needs_frequency: bool) -> L
     if not static and (not kind or is_number(columns.text(named.RATIO, row))):
         r = columns.number(named.RATIO, row)
     high, low = _extremes(columns, row, r)
+    if cycled:
+        high, low = _with_range(columns, row, high, low, r)
+    if 0 < (peak := np.fmax(abs(high), abs(low))) < LEAST_PEAK_MPA:
+        raise InputError(f"a peak of {peak:.4g} MPa is not plausible", "Check the header's unit")
     if kind == "static compression":
         high, low = -abs(high), -abs(low)
     timed = cycled and (needs_frequency or is_number(columns.text(named.FREQUENCY, row)))
@@ -149,13 +153,45 @@ def layers(notation: str, table: Table) -> tuple[LayupPly, ...]:
 
 
 def _extremes(columns: Columns, row: int, r: float) -> tuple[float, float]:
-    if named.PEAK not in columns.mapped and columns.has(named.MAXIMUM):
+    if named.PEAK not in columns.mapped and (
+        columns.has(named.MAXIMUM) or not columns.has(named.PEAK)
+    ):
         return columns.number(named.MAXIMUM, row) / MPA, columns.number(named.MINIMUM, row) / MPA
     peak = columns.number(named.PEAK, row) / MPA
     if math.isnan(r) or r == 1:
         return peak, math.nan
     high, low = unit_cycle(r)
     return high * abs(peak), low * abs(peak)
+
+
+def _with_range(
+    columns: Columns, row: int, high: float, low: float, r: float
+) -> tuple[float, float]:
+    """An amplitude or a range completes the cycle, and must agree with all else in the row."""
+    amplitude, size = (_optional(columns, n, row) / MPA for n in (named.AMPLITUDE, named.RANGE))
+    sizes = [each for each in (size, 2 * amplitude) if each and not math.isnan(each)]
+    if not sizes:
+        return high, low
+    if not all(0 < each < math.inf for each in sizes) or r == 1:
+        raise InputError("the amplitude or range is not above zero, or R is 1", "Correct it")
+    size, mean = sizes[0], _optional(columns, named.MEAN, row) / MPA
+    tops = [
+        top for top in (high, low + size, mean + size / 2, size / (1 - r)) if not math.isnan(top)
+    ]
+    if not tops:
+        raise InputError("the amplitude or range has no mean", "Give R, or the mean stress")
+    top, bottom = tops[0], tops[0] - size if math.isnan(low) else low
+    if not math.isnan(high + r) and math.isnan(low) and r * high < high:
+        bottom = r * high if math.isfinite(r) else bottom
+    peak = max(abs(top), abs(bottom))
+    others = [top - bottom, 2 * (top - mean), peak * np.ptp(unit_cycle(r)), *sizes]
+    # Each may have been rounded to whole MPa, and R to two digits.
+    if any(abs(other - size) > 0.1 * size + min(2, 0.02 * peak) for other in others):
+        raise InputError(
+            f"a range of {size:.4g} MPa disagrees with the row's other stresses or its R",
+            "Correct one. An amplitude is half of the range",
+        )
+    return top, bottom
 
 
 def _optional(columns: Columns, role: Role, row: int) -> float:
