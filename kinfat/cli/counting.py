@@ -60,7 +60,7 @@ def sn(
             compressive_strength_mpa=compressive_strength,
         )
         if survival is not None:
-            fitted = survival_bounds(fitted, survival, confidence)
+            fitted = survival_bounds(fitted, survival, confidence, for_diagram=bool(output))
     unfitted = sorted({t.group[1] for t in table.tests if t.kind == "fatigue"} - set(fitted))
     if output:
         if tensile_strength is None or compressive_strength is None:

@@ -72,9 +72,12 @@ def fit_sn_curves(
 
 
 def survival_bounds(
-    curves: dict[float, SNCurve], probability: float, confidence: float
+    curves: dict[float, SNCurve], probability: float, confidence: float, for_diagram: bool
 ) -> dict[float, SNCurve]:
-    """An R value whose slope is too uncertain for a bound is left out, with a warning."""
+    """An R value whose slope is too uncertain for a bound is left out, with a warning.
+
+    For a diagram it is refused, since the line between its neighbours would pass for its bound.
+    """
     bounds, faults = {}, []
     for r, curve in curves.items():
         try:
@@ -82,7 +85,10 @@ def survival_bounds(
         except InputError as error:
             error.place = f"R = {r:g}"
             faults.append(error)
-    if not bounds:
+    if faults and (for_diagram or not bounds):
+        if bounds:
+            ratios = "|".join(f"{r:g}" for r in curves if r not in bounds)
+            faults[0].remedy += f". Or leave it out with --where 'r!={ratios}'"
         raise faults[0]
     for fault in faults:
         warn(f"{fault.place} is left out, since it has no bound: {fault.cause}.")

@@ -82,3 +82,7 @@ def test_an_r_whose_slope_may_be_flat_has_no_bound(cli, tmp_path):
     (tmp_path / "t.csv").write_text("\n".join(["peak_stress_mpa,r,cycles", *flat, *steep]))
     found = cli(*command)
     assert found.json["left_out_r"] == [10] and "R = 10 is left out" in found.err
+    writing = *command, "--tensile-strength", 900, "--compressive-strength", 600, "-o"
+    assert "--where 'r!=10'" in cli(*writing, tmp_path / "d.toml", expect=2).err
+    cli(*writing, tmp_path / "d.toml", "--where", "r!=10")
+    assert [r for r, _ in kinfat.load_diagram(tmp_path / "d.toml").curves] == [0.1]
