@@ -33,7 +33,7 @@ def test_each_seed_adds_its_duration(life, column):
 
 
 def test_the_seeds_of_an_event_share_its_occurrences_and_other_events_add(life):
-    rows = "200,0,1,stop,1", "400,0,1,stop,2", "200,0,3,start,1"
+    rows = "200,0,1,stop,1", "400,0,1,Stop,2", "200,0,3,start,1"
     found = life(",name,seed", *(f"transient,,,50,{row}" for row in rows)).json
     expected = 50 * ((0.1**4 + 0.2**4) / 2 + 3 * 0.1**4)
     assert found["damage_per_year"]["transient"] == approx(expected)

@@ -74,7 +74,7 @@ def read_matrices(path: Path) -> tuple[list[CountMatrix], list[str]]:
     for role in (_STATE, _MEAN, _COUNT):
         columns.require(role)
     states = [key(columns.text(_STATE, row)) for row in range(len(table))]
-    names = [columns.text(_NAME, row) for row in range(len(table))]
+    names = [columns.text(_NAME, row).casefold() for row in range(len(table))]
     ranges, means, counts = _ranges(columns), columns.numbers(_MEAN) / MPA, columns.numbers(_COUNT)
     table.require_filled(np.where(ranges >= 0, ranges, np.nan), "range_mpa or amplitude_mpa")
     table.require_filled(means, "mean_mpa")

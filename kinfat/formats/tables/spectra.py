@@ -49,5 +49,9 @@ def read_spectrum(path: Path) -> tuple[Floats, bool, list[str]]:
     if in_stress and not LEAST_PEAK_MPA <= (peak := np.abs(values).max()) <= STRONGEST_MPA:
         cause = f"its peak of {peak:.4g} MPa is not plausible"
         table.fail(int(np.abs(values).argmax()), column, cause, "Check the unit in its header")
+    # In a single column, an empty cell looks just like an empty row.
+    steps = np.diff(table.lines)
+    for row in np.flatnonzero(steps > steps.min(initial=2))[:1] if len(table.headers) == 1 else ():
+        warn(f"{path.name}: line {table.lines[row] + 1} holds no turning point, and is skipped.")
     columns.used.add(column)
     return values, in_stress, columns.name_unused()

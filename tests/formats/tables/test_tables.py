@@ -158,3 +158,8 @@ def test_a_spoilt_first_level_is_named_when_it_passes_for_the_header(tmp_path, f
     (tmp_path / "levels.txt").write_text(f"{first}\n-2\n3\n")
     with pytest.warns(kinfat.KinfatWarning, match="is taken as the header"):
         assert list(read_spectrum(tmp_path / "levels.txt")[0]) == [-2, 3]
+
+
+def test_a_gap_in_a_single_column_of_levels_is_named(write):
+    with pytest.warns(kinfat.KinfatWarning, match="line 4 holds no turning point"):
+        assert list(read_spectrum(write("level", "1", "-2", "", "3"))[0]) == [1, -2, 3]

@@ -250,7 +250,9 @@ def _test_seconds(row: Load) -> float:
 
 def _minimum(high: float, low: float, r: float, where: str) -> float:
     if math.isnan(high) or (math.isnan(low) and math.isnan(r)):
-        raise InputError("a stress is missing", "Give the maximum, and the minimum or R")
+        raise InputError(
+            "a stress is missing", "Give the maximum or the amplitude, and the minimum or R"
+        )
     if math.isnan(low):
         if r * high > high:
             raise InputError(
