@@ -22,7 +22,8 @@ from kinfat.solver.slots import ply_and_mode, slot_of
 
 LEAST, GREATEST = 1e-3, 1e3  # beyond these a margin is given as zero, or as infinite
 JUST_UNDER_ONE = 1 - 1e-6
-_CONFIRMED, _ESTIMATED = 0.01, 0.15  # the last correction of each, in ln factor
+# The last correction of each, in ln factor. One upwards may pass over a jump in life.
+_CONFIRMED, _ESTIMATED_DOWN, _ESTIMATED_UP = 0.01, 0.15, 0.1
 _COARSE = {"refresh_tolerance": 0.3, "failure_tolerance": 0.25}
 _MOST_STEPS = 30
 _HORIZON = 30.0  # lives, for which a trial goes on to find its failure
@@ -75,7 +76,8 @@ class MarginSearch:
     def _search(self, mode: int, factor: float, lasts: bool, confirming: bool) -> Margin:
         """Newton's method on ln life against ln load, in a bracket, since lives can jump."""
         low, high = (1.0, math.inf) if lasts else (0.0, JUST_UNDER_ONE)
-        precision, trials = _CONFIRMED if confirming else _ESTIMATED, []
+        down, up = (0.0, _CONFIRMED) if confirming else (_ESTIMATED_DOWN, _ESTIMATED_UP)
+        trials = []
         for number in count():
             factor = min(max(factor, low, LEAST), high, GREATEST)
             trials.append(trial := self._trial(mode, factor, confirming))
@@ -86,9 +88,7 @@ class MarginSearch:
                 break
             step = _log(trial.time_s / self._life_s) / self._slope(trial, mode)
             aim = factor * math.exp(np.clip(step, -_LONGEST_STEP, _LONGEST_STEP))
-            if high <= low * (1 + _CONFIRMED) or (
-                abs(step) < precision and (lasts or not confirming)
-            ):
+            if high <= low * (1 + _CONFIRMED) or abs(step) < (up if lasts else down):
                 break
             # The least step doubles, so that a misleading slope cannot stall the search.
             least = math.exp(_CONFIRMED * 2.0 ** min(number - 1, 7))
