@@ -4,6 +4,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from kinfat.base.errors import warn
 from kinfat.cli import terminal
 from kinfat.cli.terminal import AsJson
 
@@ -41,6 +42,8 @@ def equivalent_load(
     from kinfat.workflow.loads.equivalent import Counting, equivalent_loads
 
     site = None if mean_wind_speed is None else Weibull(mean_wind_speed, weibull_shape)
+    if site is None and (weibull_shape, years, reference_cycles) != (2.0, 20.0, 1e7):
+        warn("--years, --reference-cycles and --weibull-shape need --mean-wind-speed to count.")
     counting = Counting(
         channel, m, around or (), cast(Any, residue), min_range, skip, duration, wind_channel
     )

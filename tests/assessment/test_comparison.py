@@ -60,8 +60,9 @@ def test_a_thicker_skin_buys_life_and_costs_mass(cli, folder):
             assert life[side] == min(section[method]["life_years"] for section in sections)
         assert life["ratio"] == approx(life["after"] / life["before"]) and life["ratio"] > 1
         assert life["place_after"]["span"] == approx(1 / 6)
-    # Stress falls by 1.2 and the diagram's slope is 10. A lower mean stress adds a little.
-    assert 1.2**10 < found["blade"]["miner"]["life_years"]["ratio"] < 1.25**10
+    # The wall grows inwards, so stress falls by 1.2 (0.994 / 0.995)³, and the diagram's slope is
+    # 10. A lower mean stress adds a little.
+    assert 1.1964**10 < found["blade"]["miner"]["life_years"]["ratio"] < 1.25**10
     assert [s["mass_per_length"]["ratio"] for s in found["stations"]] == approx([1.2] * 3, rel=2e-3)
     text = cli("compare", folder / "thin", folder / "thick").out
     assert "+19.9%" in text and "LIKE FOR LIKE" not in text

@@ -181,4 +181,5 @@ def test_a_run_of_the_first_release_serves_too(cli):
     ],
 )
 def test_bad_input_is_refused_with_its_cause(cli, demo, options, cause):
-    assert cause in cli("control", demo, *LIMITS, *options, expect=2).err
+    given = dict(zip(LIMITS[::2], LIMITS[1::2], strict=True)) | dict([options])
+    assert cause in cli("control", demo, *sum(given.items(), ()), expect=2).err

@@ -51,3 +51,15 @@ def test_each_channel_has_its_own_partner_around_the_section(count):
         sizes = np.abs(x * np.cos(angles) + y * np.sin(angles))
         assert found["around"] == found["channel"].replace("x", "y")
         assert found["del_range_by_direction"] == approx(2**1.25 * sizes)
+
+
+def test_options_of_the_life_are_not_dropped_without_a_word(count):
+    assert "need --mean-wind-speed" in count("--channel Mx --m 4 --years 30").err
+    assert not count("--channel Mx --m 4").err
+
+
+def test_a_name_may_end_in_a_unit_of_two_words(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("time_s,My_kN_m\n0,0\n1,5\n2,0\n")
+    assert (
+        cli("del", tmp_path / "a.csv", "--channel", "My", "--m", 4, "--json").json["unit"] == "kN m"
+    )

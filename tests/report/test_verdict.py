@@ -27,7 +27,9 @@ def test_a_pass_needs_coverage_and_a_failure_does_not(tmp_path):
     )
     state, sentence = verdict(summary := outcome(tmp_path, 0.09, carbon_mm=30))
     assert state == "unknown" and sentence.startswith("The assessment is incomplete")
-    assert "only 9 % of the life" in sentence and re.search(r"99\.\d % of the stiffness", sentence)
+    assert "only 9 % of the life" in sentence and re.search(
+        r"99\.\d % of the \w+ stiffness", sentence
+    )
     assert "passes" not in sentence and summary["coverage"]["gaps"] == ["time", "stiffness"]
     state, sentence = verdict(summary := outcome(tmp_path, 0.09, size=3))
     assert state == "fails" and "also incomplete" in sentence

@@ -178,3 +178,10 @@ def test_monte_carlo_has_a_stated_limit(cli, demo):
 def test_no_repeated_option_is_dropped(cli, tmp_path, monkeypatch, line, said):
     monkeypatch.chdir(tmp_path)
     assert said in cli(*line.split(), expect=2).err
+
+
+def test_a_key_that_only_an_import_can_use_draws_a_warning(tmp_path):
+    store(tmp_path / "loads.h5")
+    path = write_case(tmp_path, "loads.h5", loads='rotor_direction = "anticlockwise"')
+    warnings = Planner(path, tmp_path / "work").plan(read_case(path)).warnings
+    assert any("rotor_direction does not apply to load stores" in each for each in warnings)

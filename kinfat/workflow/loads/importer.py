@@ -62,8 +62,9 @@ class Importer:
         return self._done[key]
 
     def _blocks(self, files: Sequence[Path], mapping: ChannelMap) -> list[StoredBlock]:
-        if mapping.skip_s and any(map(is_store, files)):
-            warn("skip_s does not apply to load stores; give it when they are imported.")
+        for key in ("skip_s", "rotor_direction", "pitch_deg"):
+            if getattr(mapping, key) and any(map(is_store, files)):
+                warn(f"{key} does not apply to load stores; give it when they are imported.")
         jobs = [self._job(path, _name(path, files), mapping) for path in files]
         return [block for found in in_order(jobs, self._workers) for block in found]
 

@@ -20,6 +20,7 @@ from kinfat.formats.stores.load_store import (
 )
 from kinfat.formats.tables.load_spectra import WindSpectra, read_load_spectra, write_load_spectra
 from kinfat.loads.block import COMPONENTS, MX
+from kinfat.loads.shear import FORCES, MOMENTS
 from kinfat.loads.spectra.estimation import analyse, bands, evenly, pooled, rotor_azimuth
 from kinfat.loads.spectra.synthesis import sample_times, synthesise
 from kinfat.loads.wind import BlockInfo, wind_bins
@@ -72,7 +73,9 @@ def synthesise_loads(
         for number, loads in enumerate(synthesise(spectra, time, count, random), 1):
             info = BlockInfo(f"{stem}_{number}", duration_s, speed, power_w=wind.power_w)
             notes = [_NOTE.format(table.name)]
-            if missing := ", ".join(np.array(COMPONENTS)[~loads.any(axis=(0, 2))]):
+            absent = ~loads.any(axis=(0, 2))
+            absent[FORCES] &= absent[MOMENTS]  # a run says itself how it finds these shear forces
+            if missing := ", ".join(np.array(COMPONENTS)[absent]):
                 notes.append(f"{missing} are not in the spectra, and are taken as zero.")
             yield BlockData(info, tuple(wind.stations), time, loads, "synthetic", tuple(notes))
 

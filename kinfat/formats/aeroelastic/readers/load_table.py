@@ -32,8 +32,9 @@ def read_load_table(path: Path, time_channel: str | None, duration_s: float | No
 
 
 def _split_unit(name: str, unit: str) -> tuple[str, str]:
-    """A name may end in its unit, as RootMyb1_kNm does."""
-    stem, _, suffix = name.replace(" ", "_").rpartition("_")
-    if stem and not unit and units.plain(suffix) and units.is_unit(suffix):
-        return name[: len(stem)], suffix
+    """A name may end in its unit, as RootMyb1_kNm and My_kN_m do. The longest ending counts."""
+    for place, mark in enumerate(name):
+        suffix = name[place + 1 :].replace("_", " ")
+        if place and mark in "_ " and not unit and units.plain(suffix) and units.is_unit(suffix):
+            return name[:place], suffix
     return name, unit
