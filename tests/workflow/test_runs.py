@@ -157,13 +157,13 @@ def test_a_bad_case_is_explained_and_leaves_nothing_behind(cli, tmp_path, old, n
         ),
         (
             "import kinfat.workflow.run as run\n"
-            "run.write_csv = lambda *_: os.kill(os.getpid(), signal.SIGKILL)",
+            "run.write_csv = lambda *_, main=os.getpid(): os.kill(main, signal.SIGKILL)",
             -9,
         ),
         (
             "import kinfat.workflow.run as run\n"
             "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-            "run.write_csv = lambda *_: signal.raise_signal(signal.SIGINT)",
+            "run.write_csv = lambda *_, main=os.getpid(): os.kill(main, signal.SIGINT)",
             130,
         ),
     ],
