@@ -16,7 +16,6 @@ from kinfat.formats import guards
 from kinfat.formats.case import read_case
 from kinfat.formats.output import replacing, staged, to_json, write_csv
 from kinfat.formats.stores import hdf5, results_store
-from kinfat.report.page import render_report
 from kinfat.workflow.execution import Progress, run_plan, work_folder
 from kinfat.workflow.plan import Planner
 from kinfat.workflow.reuse.cache import kept_between_runs
@@ -102,10 +101,16 @@ def _earlier_stations(path: Path, keys: list[str]) -> dict[str, SectionResult]:
 
 def _write(result: BladeResult, summary: dict[str, Any], folder: Path, workers: int) -> None:
     jobs = (
-        partial(render_report, result, summary, workers),
+        partial(_report, result, summary, workers),
         partial(_tables, result, summary, folder),
     )
     (folder / "report.html").write_text(in_order(jobs, workers)[0], encoding="utf-8")
+
+
+def _report(result: BladeResult, summary: dict[str, Any] | None = None, workers: int = 1) -> str:
+    from kinfat.report.page import render_report  # matplotlib then loads as the tables are written
+
+    return render_report(result, summary, workers)
 
 
 def _tables(result: BladeResult, summary: dict[str, Any], folder: Path) -> Any:
@@ -133,7 +138,7 @@ def rebuild_report(results: Path, output: Path | None, point: int | None) -> Pat
     # A run that ended meanwhile would be left with the report of the one before it.
     is_the_runs_own = results.exists() and output.resolve() == (folder / "report.html").resolve()
     with guards.sole_writer(folder) if is_the_runs_own else nullcontext():
-        page = render_report(results_store.load_results(results, point))
+        page = _report(results_store.load_results(results, point))
         with replacing(output, guards.REPORT) as scratch:
             scratch.write_text(page, encoding="utf-8")
     return output

@@ -126,6 +126,8 @@ class _Sums:
             damage = cycles.damage(diagram)
             if damage.sum() > self.damage[entry].sum():
                 self.damage[entry], self._corners[entry] = damage, corner
+            if self._margin <= 1 and damage.sum() < 1:
+                return
         if self._with_margin and cycles.sum_at(min(self._margin, GREATEST), diagram) > 1:
             self._margin, self._governing = min(
                 (cycles.load_margin(diagram), entry), (self._margin, self._governing)

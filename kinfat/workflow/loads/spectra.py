@@ -73,7 +73,7 @@ def synthesise_loads(
         for number, loads in enumerate(synthesise(spectra, time, count, random), 1):
             info = BlockInfo(f"{stem}_{number}", duration_s, speed, power_w=wind.power_w)
             notes = [_NOTE.format(table.name)]
-            absent = ~loads.any(axis=(0, 2))
+            absent = ~np.asarray(loads.any(axis=(0, 2)))
             absent[FORCES] &= absent[MOMENTS]  # a run says itself how it finds these shear forces
             if missing := ", ".join(np.array(COMPONENTS)[absent]):
                 notes.append(f"{missing} are not in the spectra, and are taken as zero.")
