@@ -191,7 +191,7 @@ def _counting_pass(work):
 def conventional(work):
     now, assessed = _compiled(work)[0], _cases()[1]
     runs = partial(_run, work, now, assessed, "--threads", 1), partial(_counting_pass, work)
-    (ours, _), (theirs, plies) = np.median([[run() for run in runs] for _ in range(3)], axis=0)
+    (ours, _), (theirs, plies) = np.median([[run() for run in runs] for _ in range(2)], axis=0)
     rows = [
         [f"`rust-fatigue`, one strain in each of {plies:,.0f} plies", f"{theirs:.1f}", "1.00"],
         ["`kinfat run case-assessed.toml --threads 1`", f"{ours:.1f}", f"{ours / theirs:.2f}"],
