@@ -88,7 +88,7 @@ def windio(layers, webs=(), version=1, airfoil=None, chord=2.0, twist_deg=0.0, a
     shape["chord"] = along(chord)
     glass = {"E": [39.1e9, 14.2e9, 14.2e9], "G": [4.7e9] * 3, "nu": [0.28] * 3, "rho": 2000.0}
     materials = [
-        {"name": "glass", "Xt": [8e8, 5e7, 5e7], "Xc": [5e8, 1e8, 1e8], "m": 10, **glass},
+        {"name": "glass", "Xt": [8e8, 5e7, 5e7], "Xc": [5e8, 15e7, 15e7], "m": 10, **glass},
         {"name": "carbon", **glass, "E": [120e9, 8e9, 8e9], "rho": 1500.0, "Xt": [0, 0, 0]},
     ]
     airfoils = [{"name": "a", "coordinates": {"x": x.round(7).tolist(), "y": y.round(7).tolist()}}]

@@ -19,8 +19,9 @@ def crack(cli, tmp_path, monkeypatch):
     def run(*options, rows=STEADY, expect=0, **tables):
         for name, text in {"counts": HEADER + rows, **tables}.items():
             (tmp_path / f"{name}.csv").write_text(text, "utf-8")
-        usual = "--initial-mm", 1, "--final-mm", 20, "--mean-wind-speed", 8, "--json"
-        return cli("crack", "counts.csv", *usual, *options, expect=expect)
+        usual = {"--initial-mm": 1, "--final-mm": 20, "--mean-wind-speed": 8}
+        others = [word for pair in usual.items() if pair[0] not in options for word in pair]
+        return cli("crack", "counts.csv", *others, *options, "--json", expect=expect)
 
     return run
 

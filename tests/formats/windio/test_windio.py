@@ -161,9 +161,11 @@ def test_mapped_plies_are_used_and_a_difference_in_stiffness_is_reported(tmp_pat
     assert any(
         "'glass' differ from it: axial modulus -25%" in warning for warning in result.warnings
     )
-    modulus = kinfat.layup("0:6,±45:2", published).membrane_moduli[0]
-    strain = np.abs(result.sections[0].miner.bending_load).max() / 39.1e3
-    assert strain == approx(1 / (modulus * np.pi * 0.01), rel=0.08)  # on a coarse polygon
+    modulus, section = kinfat.layup("0:6,±45:2", published).membrane_moduli[0], result.sections[0]
+    stress = 1 / (np.pi * 0.01)  # per unit moment; within 8 % on a coarse polygon
+    in_matrix = np.abs(section.plies.bending_stress[section.plies.angle_deg == 0, 0]).max()
+    assert in_matrix == approx(0.1452 * 39.1e9 / modulus * stress, rel=0.08)
+    assert 1e6 * np.abs(section.miner.bending_load).max() == approx(stress, rel=0.08)
 
 
 @pytest.mark.parametrize(
