@@ -94,10 +94,7 @@ def _lies_elsewhere(dataset: Any) -> bool:
 
 
 def read_array(group: Any, name: str, part: int | tuple[()] = ()) -> np.ndarray:
-    return read_part(member(group, name), part)
-
-
-def read_part(dataset: Any, part: int | tuple[()] = ()) -> np.ndarray:
+    dataset = member(group, name)
     if not isinstance(dataset, h5py.Dataset):
         raise InputError("this is not a dataset", "Write an array here", place=dataset.name)
     shape, dtype = dataset.shape, dataset.dtype
